@@ -26,7 +26,7 @@
 //! | `run`, `frontier`, `weights` | [`solve`], [`frontier`], [`weights`] |
 //! | `evaluate`, `compare`, `sweep`, `stress`, `explore` | [`evaluate`], [`compare`], [`sweep`], [`stress`], [`explore`] |
 //! | `analyze`, `sample`, `replicate` | [`analyze`], [`sample`], [`replicate`] |
-//! | `init`, `import`, `check`, `tidy` | [`Example::save`], [`import`], [`check`], [`Case::save`] |
+//! | `init`, `import`, `check`, `rate`, `tidy` | [`Example::save`], [`import`], [`check`], [`rate`], [`Case::save`] |
 //! | `build`, `collect`, `report`, `task`, `tasks` | [`build`], [`collect`], [`report`], [`task`], [`tasks`] |
 //! | `solvers`, `templates` | [`solvers`], [`write_templates`] |
 //!
@@ -102,7 +102,7 @@ mod workflow;
 #[doc(hidden)]
 pub use api::STACK_BYTES;
 pub use api::questions::*;
-pub use api::{Unfinished, build, check, collect, import, report, sample, solvers, task, tasks, write_templates};
+pub use api::{Unfinished, build, check, collect, import, rate, report, sample, solvers, task, tasks, write_templates};
 pub use case::{Case, Change, Distinction, Parameter, WhatIf};
 #[doc(hidden)]
 pub use cli::{Allocator, main as run_command_line, main_within as run_command_line_within, silence_caught_panics};
@@ -120,6 +120,7 @@ pub use report::{ReportFormat, Style};
 pub use results::{Cell, Figures, PlanTable, Row, Sheet, Status, Sweep, Table, TradeOff, Variation};
 pub use workflow::Exploration;
 pub use workflow::goal_weights::Units;
+pub use workflow::rate::RateQuery;
 
 /// Has `cargo test` run the manual's Rust.
 #[cfg(doctest)]

@@ -17,6 +17,14 @@ pub const UNREMARKED_RESCALING: f64 = 1e-9;
 pub const WHOLE_NUMBER: f64 = 1e-6;
 /// A correlation matrix may miss being semidefinite by this much, as its factors are rounded.
 pub const CORRELATION_ROUNDING: f64 = 1e-9;
+/// A load within this share of a full vehicle or of a weight break just fills or reaches it, as its weight is a sum.
+pub const FULL_LOAD: f64 = 1e-9;
+/// A route pays for itself if it earns more than this share of its dearest step, which is more than their rounding.
+pub const ENDLESS_GAIN: f64 = 1e-9;
+/// What a loop of by-products carries has settled once a round adds less than this share.
+pub const SETTLED_YIELD: f64 = 1e-12;
+/// The amounts that follow from by-products are raised by this share, which is far more than later rounds could add.
+pub const YIELD_MARGIN: f64 = 1e-3;
 /// A row of totals may differ from the sum of its rows by this share, as each was rounded by itself.
 pub const ROUNDED_TOTAL: f64 = 1e-4;
 
@@ -101,6 +109,8 @@ pub const WASTE_PRECISION: f64 = 1e-8;
 pub const SUM_ROUNDING: f64 = 1e-12;
 /// Two solves of the same cost can differ by this share, so a smaller EVPI or VSS is given as 0.
 pub const SAME_COST: f64 = 1e-10;
+/// A demand or a service level is missed if it lacks more than this share, which is well above what the checker allows.
+pub const MISSED: f64 = 1e-7;
 /// A capacity is binding if a plan uses all but this share of it.
 pub const USED_UP: f64 = 1e-9;
 /// Where a design stops having a plan, a sweep finds that value to this share of its range.

@@ -32,7 +32,7 @@ from ._progress import Progress
 from ._questions import *
 from ._report import Report
 from ._sheet import Sheet
-from ._solving import analyze, check, frontier, solve, weights
+from ._solving import analyze, check, frontier, rate, solve, weights
 from ._table import Plan, Row, Table
 
 __all__ = [
@@ -68,6 +68,7 @@ __all__ = [
     "frontier",
     "init",
     "load_run",
+    "rate",
     "sample",
     "solve",
     "solvers",

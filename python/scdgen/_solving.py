@@ -24,6 +24,27 @@ def check(case: CaseLike, **options: Unpack[Watching]) -> Table:
     return call.table(call.native.check, case._native)
 
 
+def rate(
+    case: CaseLike,
+    origin: str,
+    destination: str,
+    product: str | None = None,
+    *,
+    mode: str | None = None,
+    period: str | int | None = None,
+    scenario: str | None = None,
+    **options: Unpack[Watching],
+) -> Table:
+    """Shows how the cost of a unit on a lane is made up, in the sheets `terms` and `shipments`.
+
+    By default it is for every mode, in the first period of the first scenario.
+    """
+    case = as_case(case)
+    call = call_on(case, "rate", Watching, options)
+    narrowing = [None if name is None else str(name) for name in (product, mode, period, scenario)]
+    return call.table(call.native.rate, case._native, str(origin), str(destination), narrowing)
+
+
 def solve(
     case: CaseLike,
     *,

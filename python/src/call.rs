@@ -129,6 +129,24 @@ impl Call {
         self.table(py, move |options| scdgen::check(&case.0, options))
     }
 
+    /// `narrowing` is the product, the mode, the period and the scenario.
+    fn rate(
+        &self,
+        py: Python,
+        case: Case,
+        from: String,
+        to: String,
+        narrowing: [Option<String>; 4],
+    ) -> PyResult<Table> {
+        let [product, mode, period, scenario] = narrowing.each_ref().map(Option::as_deref);
+        let query = scdgen::RateQuery::new(from, to)
+            .product(product)
+            .mode(mode)
+            .period(period)
+            .scenario(scenario);
+        self.table(py, move |options| scdgen::rate(&case.0, &query, options))
+    }
+
     fn ask(&self, py: Python, name: String, case: Case, design: Option<Design>) -> PyResult<Table> {
         self.table(py, move |options| {
             scdgen::ask(&name, &case.0, design.as_ref().map(|design| &design.0), options)

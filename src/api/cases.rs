@@ -11,6 +11,7 @@ use crate::export::{CaseFiles, Example};
 use crate::input::{StoredCell, TableInput, draft_settings};
 use crate::options::Options;
 use crate::results::{Cell, Table};
+use crate::workflow::rate::RateQuery;
 use crate::workflow::{self, Source, installed_solvers};
 
 impl TableInput {
@@ -117,6 +118,17 @@ pub fn check(case: &Case, options: &Options) -> Result<Table> {
         case.remarks.pass_on(options.is_strict, monitor)?;
         let document = workflow::check::check(Source::of(case), options.is_strict, monitor)?;
         Ok(Table::of_document(document))
+    })
+}
+
+/// Shows how the cost of a unit on a lane is made up, in the sheets `terms` and `shipments`.
+///
+/// # Errors
+/// [`InvalidOption`](crate::InvalidOption) if the case has no such lane, product, period or scenario.
+pub fn rate(case: &Case, query: &RateQuery, options: &Options) -> Result<Table> {
+    options.watch(|monitor| {
+        case.remarks.pass_on(options.is_strict, monitor)?;
+        Ok(Table::of_document(workflow::rate::rate(case, query)?))
     })
 }
 

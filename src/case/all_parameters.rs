@@ -5,11 +5,17 @@ use std::sync::Arc;
 use typed_index_collections::TiVec;
 
 use super::column::InputColumn;
-use super::ids::{EconomyId, Site, Subject};
+use super::ids::{EconomyId, LaneId, Site, Subject};
 use super::network::Case;
-use super::parameters::{Customer, Facility, Lane, Process, Size, Supplier};
+use super::parameters::{Customer, Facility, Lane, LaneTerms, Measures, Process, Size, Supplier};
 use super::scenario::Economy;
 use super::varying::Varying;
+use super::words::Words;
+
+fn are_alike(one: &LaneTerms, other: &LaneTerms) -> bool {
+    let mut pairs = one.parameters().zip(other.parameters());
+    pairs.all(|((_, one), (_, other))| one.has_values_of(other))
+}
 
 impl Case {
     pub(crate) fn parameter_columns() -> impl Iterator<Item = &'static InputColumn> {
@@ -20,27 +26,32 @@ impl Case {
             Customer::PARAMETERS,
             Process::PARAMETERS,
             Lane::PARAMETERS,
+            LaneTerms::PARAMETERS,
+            Measures::PARAMETERS,
         ];
         tables.into_iter().flatten()
     }
 
-    /// Every parameter of every site, size, process and lane.
+    /// Every parameter of every site, size, process and lane, and then those of the products. A lane that states no
+    /// terms has none here.
     pub(crate) fn parameters(&self) -> impl Iterator<Item = (Subject, &'static InputColumn, &Varying)> {
         macro_rules! of_each {
-            ($list:ident) => {
+            ($list:ident, $parameters:ident) => {
                 self.$list.iter_enumerated().flat_map(|(id, subject)| {
                     subject
-                        .parameters()
+                        .$parameters()
                         .map(move |(column, value)| (Subject::from(id), column, value))
                 })
             };
         }
-        of_each!(suppliers)
-            .chain(of_each!(sizes))
-            .chain(of_each!(facilities))
-            .chain(of_each!(customers))
-            .chain(of_each!(processes))
-            .chain(of_each!(lanes))
+        let measures = self.measures.parameters();
+        of_each!(suppliers, parameters)
+            .chain(of_each!(sizes, parameters))
+            .chain(of_each!(facilities, parameters))
+            .chain(of_each!(customers, parameters))
+            .chain(of_each!(processes, parameters))
+            .chain(of_each!(lanes, stated_parameters))
+            .chain(measures.map(|(column, value)| (Subject::Network, column, value)))
     }
 
     /// A subject's parameter of this name, if it has one.
@@ -52,8 +63,12 @@ impl Case {
             Subject::Site(Site::Customer(id)) => self.customers[id].parameters().find_map(if_named),
             Subject::Size(id) => self.sizes[id].parameters().find_map(if_named),
             Subject::Process(id) => self.processes[id].parameters().find_map(if_named),
-            Subject::Lane(id) => self.lanes[id].parameters().find_map(if_named),
-            Subject::Route(..) | Subject::Service(_) | Subject::Network => None,
+            Subject::Lane(id) => {
+                let lane = &self.lanes[id];
+                lane.parameters().chain(lane.terms().parameters()).find_map(if_named)
+            }
+            Subject::Network => self.measures.parameters().find_map(if_named),
+            Subject::Route(..) | Subject::Service(_) | Subject::Served(..) | Subject::Level(..) => None,
         }
     }
 
@@ -64,29 +79,80 @@ impl Case {
             Subject::Site(Site::Customer(id)) => self.customers[id].parameter_mut(name),
             Subject::Size(id) => self.sizes[id].parameter_mut(name),
             Subject::Process(id) => self.processes[id].parameter_mut(name),
+            Subject::Lane(id) if LaneTerms::PARAMETERS.iter().any(|column| column.name == name) => {
+                self.lanes[id].terms_mut().parameter_mut(name)
+            }
             Subject::Lane(id) => self.lanes[id].parameter_mut(name),
-            Subject::Route(..) | Subject::Service(_) | Subject::Network => None,
+            Subject::Network => self.measures.parameter_mut(name),
+            Subject::Route(..) | Subject::Service(_) | Subject::Served(..) | Subject::Level(..) => None,
         }
     }
 
-    /// This network over other economies, with each parameter replaced. Its scenarios are yet to be listed, and it
-    /// has no what-ifs, distant lanes or origin.
+    /// The words that go with a subject's parameters. A lane keeps those of its terms too.
+    pub(crate) fn words(&self, subject: Subject) -> &Words {
+        match subject {
+            Subject::Site(Site::Supplier(id)) => &self.suppliers[id].words,
+            Subject::Site(Site::Facility(id)) => &self.facilities[id].words,
+            Subject::Site(Site::Customer(id)) => &self.customers[id].words,
+            Subject::Size(id) => &self.sizes[id].words,
+            Subject::Process(id) => &self.processes[id].words,
+            Subject::Lane(id) => &self.lanes[id].words,
+            _ => &self.measures.words,
+        }
+    }
+
+    pub(crate) fn words_mut(&mut self, subject: Subject) -> &mut Words {
+        match subject {
+            Subject::Site(Site::Supplier(id)) => &mut self.suppliers[id].words,
+            Subject::Site(Site::Facility(id)) => &mut self.facilities[id].words,
+            Subject::Site(Site::Customer(id)) => &mut self.customers[id].words,
+            Subject::Size(id) => &mut self.sizes[id].words,
+            Subject::Process(id) => &mut self.processes[id].words,
+            Subject::Lane(id) => &mut self.lanes[id].words,
+            _ => &mut self.measures.words,
+        }
+    }
+
+    /// This network over other economies, with each parameter replaced. `original` gives the economy whose words each
+    /// of them takes. Its scenarios are yet to be listed, and it has no what-ifs, distant lanes or origin.
     pub(crate) fn over(
         &self,
         economies: TiVec<EconomyId, Economy>,
+        original: impl Fn(EconomyId) -> EconomyId,
         mut replace: impl FnMut(Subject, &'static InputColumn, &Varying) -> Varying,
     ) -> Self {
+        let count = economies.len();
         macro_rules! replaced {
             ($list:ident) => {
                 self.$list
                     .iter_enumerated()
-                    .map(|(id, subject)| subject.map(|column, value| replace(id.into(), column, value)))
+                    .map(|(id, subject)| {
+                        let mut new = subject.map(|column, value| replace(id.into(), column, value));
+                        new.words
+                            .renumber_economies(|words| words.over_economies(count, &original));
+                        new
+                    })
                     .collect()
             };
+        }
+        let mut lanes: TiVec<LaneId, Lane> = replaced!(lanes);
+        // The lanes of a group go on sharing their terms, for as long as those come out the same.
+        let mut last_terms: Option<Arc<LaneTerms>> = None;
+        for (id, lane) in lanes.iter_mut_enumerated() {
+            let Some(terms) = &lane.stated_terms else { continue };
+            let new = terms.map(|column, value| replace(id.into(), column, value));
+            if !last_terms.as_ref().is_some_and(|last| are_alike(last, &new)) {
+                last_terms = Some(Arc::new(new));
+            }
+            lane.stated_terms = last_terms.clone();
         }
         Self {
             name: self.name.clone(),
             products: self.products.clone(),
+            measures: self
+                .measures
+                .map(|column, value| replace(Subject::Network, column, value)),
+            families: self.families.clone(),
             periods: self.periods.clone(),
             economies,
             scenarios: TiVec::new(),
@@ -97,8 +163,14 @@ impl Case {
             lists_production: self.lists_production,
             bills: self.bills.clone(),
             customers: replaced!(customers),
-            lanes: replaced!(lanes),
+            lanes,
             service_levels: self.service_levels.clone(),
+            rate_cards: self.rate_cards.clone(),
+            history: self.history.clone(),
+            labels: self.labels.clone(),
+            carrying_rate: self.carrying_rate,
+            pooling_step: self.pooling_step,
+            units: self.units.clone(),
             geography: self.geography,
             carbon_price: self.carbon_price,
             emissions_limit: self.emissions_limit,

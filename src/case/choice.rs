@@ -17,6 +17,19 @@ pub enum Choice {
     ContractLane(LaneId),
     /// The one site that serves a single-sourced customer.
     Source(CustomerId, Site),
+    /// A facility that is open at this size plans its pooled stock for the level of this rank.
+    Level(SizeId, usize),
+    /// A facility that can change its size opens at this one. It follows from the sizes, so no road map lists it.
+    Start(SizeId),
+    /// An open facility changes to this size. No road map lists it either.
+    Resize(SizeId),
+}
+
+impl Choice {
+    /// Whether it follows from the sizes that are open, in this period and the one before.
+    pub fn is_implied(self) -> bool {
+        matches!(self, Self::Start(_) | Self::Resize(_))
+    }
 }
 
 /// The choices that are taken in one period.

@@ -21,6 +21,12 @@ pub enum Holds {
     SignedAmount,
     /// At least 0, or `inf`.
     Limit,
+    /// Above 0, or `inf`.
+    Positive,
+    /// A whole number of at least 0.
+    Count,
+    /// A ratio, or the word for a measure of each product, such as `weight`.
+    Usage,
     /// At least 0, and may be written `125%` or `1/3`.
     Ratio,
     /// From 0 to 1, and may be written `90%` or `1/3`.
@@ -34,7 +40,11 @@ pub enum Holds {
 impl Holds {
     /// Whether it may be written as a percentage or a fraction.
     pub fn is_relative(self) -> bool {
-        matches!(self, Self::Ratio | Self::Chance | Self::Target)
+        matches!(self, Self::Ratio | Self::Usage | Self::Chance | Self::Target)
+    }
+
+    pub fn is_signed(self) -> bool {
+        matches!(self, Self::SignedAmount | Self::Target | Self::Angle(_))
     }
 }
 
@@ -81,6 +91,16 @@ pub enum Enables {
     Stock,
 }
 
+/// Whether a row's `cost_category` names the ledger's line for a cost that the row states.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Ledger {
+    Never,
+    /// It is a fixed or a unit cost, or freight.
+    Always,
+    /// It does so only on a row that states none of those.
+    IfAlone,
+}
+
 /// Where a case keeps a column that a what-if can change, if not in the parameter of that name.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum CaseField {
@@ -91,10 +111,15 @@ pub enum CaseField {
     DiscountFactor,
     ServiceShare,
     ServiceDistance,
+    ServiceDays,
+    ServicePenalty,
+    CardRate,
     RuleMin,
     RuleMax,
     CarbonPrice,
     EmissionsLimit,
+    CarryingRate,
+    PoolingStep,
 }
 
 #[derive(Debug)]
@@ -118,7 +143,7 @@ pub struct InputColumn {
     /// The table must have the column or its `alternative`, though a row may leave it blank.
     pub required: bool,
     pub unstated: Unstated,
-    /// Another column, and this one's value for a site or lane that states only that.
+    /// Other columns, separated by spaces, and this one's value for a site or lane that states only one of those.
     pub alternative: Option<(&'static str, Option<f64>)>,
     /// Its default of 0 draws a warning where it is stated for other periods or scenarios.
     pub warns_of_gaps: bool,
@@ -128,6 +153,8 @@ pub struct InputColumn {
     // Its place in the case formats.
     /// The earliest case format that has it.
     pub first_format: u8,
+    /// What its cells could hold before format 3, if that was less.
+    pub former_holds: Option<Holds>,
     /// The column that format 1 read this header as.
     pub former_synonym_of: Option<&'static str>,
     /// The paper's model holds a case that states it, although format 1 lacks it.
@@ -140,6 +167,8 @@ pub struct InputColumn {
     pub charged: &'static str,
     /// The money is earned, so that more of it lowers a plan's cost.
     pub is_revenue: bool,
+    /// What a `cost_category` on the same row has to do with it.
+    pub ledger: Ledger,
     /// The value is an amount of goods, so that two rows of it might be meant to add up.
     pub is_quantity: bool,
     /// Its value for several products together is their sum, and not their mean.
@@ -182,11 +211,13 @@ pub const fn column(name: &'static str, holds: Holds, synonyms: &'static str) ->
         warns_of_gaps: false,
         comes_in_orders: false,
         first_format: 1,
+        former_holds: None,
         former_synonym_of: None,
         fits_the_paper: false,
         is_money: false,
         charged: "",
         is_revenue: false,
+        ledger: Ledger::Never,
         is_quantity: false,
         sums_over_products: false,
         is_emissions: false,
@@ -275,6 +306,21 @@ impl InputColumn {
 
     pub const fn format_3(mut self) -> Self {
         self.first_format = 3;
+        self
+    }
+
+    pub const fn formerly(mut self, holds: Holds) -> Self {
+        self.former_holds = Some(holds);
+        self
+    }
+
+    pub const fn booked(mut self) -> Self {
+        self.ledger = Ledger::Always;
+        self
+    }
+
+    pub const fn booked_if_alone(mut self) -> Self {
+        self.ledger = Ledger::IfAlone;
         self
     }
 
@@ -375,6 +421,11 @@ impl InputColumn {
         [self.by_product, self.by_period, self.by_scenario]
     }
 
+    /// What its cells can hold in the case format of this number.
+    pub fn holds_in(&self, format: u8) -> Holds {
+        self.former_holds.filter(|_| format < 3).unwrap_or(self.holds)
+    }
+
     pub fn is_numeric(&self) -> bool {
         !matches!(self.holds, Holds::Key | Holds::Label | Holds::Status | Holds::Flag)
     }
@@ -385,6 +436,11 @@ impl InputColumn {
 
     pub fn is_per_length(&self) -> bool {
         self.distance_unit == Some(DistanceUnit::PerLength)
+    }
+
+    /// Whether it is a number of a period's LP. Failures are told by the scenarios' outages, and not by `down`.
+    pub fn is_of_operation(&self) -> bool {
+        (self.by_scenario || self.by_product) && !self.states_outage()
     }
 
     pub fn states_outage(&self) -> bool {
@@ -398,7 +454,7 @@ impl InputColumn {
 
     /// Whether a table has this column or its alternative. `has` says whether it has a column of some name.
     pub fn is_given(&self, has: impl Fn(&str) -> bool) -> bool {
-        has(self.name) || self.alternative.is_some_and(|(other, _)| has(other))
+        has(self.name) || self.alternative.is_some_and(|(others, _)| others.split(' ').any(&has))
     }
 
     /// Whether a table needs this column and lacks it.

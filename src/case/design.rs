@@ -8,6 +8,7 @@ use super::choice::{Choice, NetworkDesign, RoadMap};
 use super::decision_tree::DecisionTree;
 use super::ids::{CustomerId, FacilityId, PeriodId, Site, SizeId, SupplierId};
 use super::network::Case;
+use crate::text::exact;
 
 impl NetworkDesign {
     pub fn has(&self, choice: Choice) -> bool {
@@ -38,6 +39,14 @@ impl NetworkDesign {
         })
     }
 
+    /// The rank of the level that a size's pooled stock is planned for, if one is chosen.
+    pub fn level_of(&self, size: SizeId) -> Option<usize> {
+        match self.0.range(Choice::Level(size, 0)..).next()? {
+            &Choice::Level(own, rank) if own == size => Some(rank),
+            _ => None,
+        }
+    }
+
     /// This design with each existing facility closed unless it is open.
     pub fn with_closings(mut self, case: &Case) -> Self {
         for (id, facility) in case.facilities.iter_enumerated() {
@@ -63,7 +72,7 @@ impl RoadMap {
             let decisions = choices.iter().zip(&taken[first..]);
             NetworkDesign(
                 decisions
-                    .filter_map(|(&choice, taken)| taken.then_some(choice))
+                    .filter_map(|(&choice, taken)| (*taken && !choice.is_implied()).then_some(choice))
                     .collect(),
             )
         };
@@ -71,16 +80,43 @@ impl RoadMap {
     }
 
     /// Whether it takes each decision of a case that has these choices.
-    pub fn among(&self, choices: &[Choice]) -> Vec<bool> {
+    pub fn among(&self, case: &Case, choices: &[Choice]) -> Vec<bool> {
         let tree = DecisionTree::path(self.0.len(), choices.len());
         tree.decisions(choices)
-            .map(|(node, choice)| self.0[node.period].has(choice))
+            .map(|(node, choice)| self.takes(case, choice, node.period))
             .collect()
+    }
+
+    /// Whether it takes a choice in a period, be that one that it lists or one that follows from its sizes.
+    pub fn takes(&self, case: &Case, choice: Choice, period: PeriodId) -> bool {
+        match choice {
+            Choice::Start(size) => self.starts(Choice::Open(size), period) && !self.resizes_to(case, size, period),
+            Choice::Resize(size) => self.resizes_to(case, size, period),
+            _ => self.0[period].has(choice),
+        }
+    }
+
+    /// Whether a facility is open at this size in a period, and was open at another in the one before.
+    pub fn resizes_to(&self, case: &Case, size: SizeId, period: PeriodId) -> bool {
+        let size_before = period
+            .previous()
+            .and_then(|before| self.0[before].size_of(case, case.sizes[size].facility));
+        self.0[period].has(Choice::Open(size)) && size_before.is_some_and(|before| before != size)
     }
 
     /// Whether a choice is taken in a period, and wasn't in the one before.
     pub fn starts(&self, choice: Choice, period: PeriodId) -> bool {
         self.0[period].has(choice) && period.previous().is_none_or(|before| !self.0[before].has(choice))
+    }
+
+    /// The same road map, with the highest level for each open size that pools its stock and has none.
+    pub fn with_top_levels(mut self, case: &Case) -> Self {
+        for design in &mut self.0 {
+            let lacks_level = |&size: &SizeId| case.facility_of(size).pools_stock() && design.level_of(size).is_none();
+            let sizes: Vec<SizeId> = design.open_sizes().filter(lacks_level).collect();
+            design.0.extend(sizes.into_iter().map(|size| Choice::Level(size, 0)));
+        }
+        self
     }
 
     /// The sizes that are open in any period, in order of facility.
@@ -92,7 +128,7 @@ impl RoadMap {
 /// A choice by its names: a row of design.csv. What doesn't apply is empty.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct ChoiceRecord {
-    /// `open`, `close`, `supplier`, `lane` or `source`.
+    /// `open`, `close`, `supplier`, `lane`, `source` or `level`.
     pub decision: String,
     #[serde(default, skip_serializing_if = "String::is_empty")]
     pub site: String,
@@ -111,10 +147,13 @@ pub struct ChoiceRecord {
     /// Empty in a case without periods.csv.
     #[serde(default, skip_serializing_if = "String::is_empty")]
     pub period: String,
+    /// The throughput that pooled stock is planned for.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub level: String,
 }
 
 impl ChoiceRecord {
-    pub const COLUMNS: &str = "decision site size from from_type to to_type mode period";
+    pub const COLUMNS: &str = "decision site size from from_type to to_type mode period level";
 
     /// The record that opens a facility without sizes.
     pub fn opening(facility: &str) -> Self {
@@ -126,7 +165,7 @@ impl ChoiceRecord {
     }
 
     /// Its cells, in the order of [`Self::COLUMNS`].
-    pub fn fields(&self) -> [&str; 9] {
+    pub fn fields(&self) -> [&str; 10] {
         [
             &self.decision,
             &self.site,
@@ -137,6 +176,7 @@ impl ChoiceRecord {
             &self.to_type,
             &self.mode,
             &self.period,
+            &self.level,
         ]
     }
 }
@@ -168,6 +208,22 @@ impl Case {
             }
         }
         choices.extend(sources);
+        for (id, size) in self.sizes.iter_enumerated() {
+            if self.facilities[size.facility].pools_stock() {
+                choices.extend((0..self.level_count()).map(|rank| Choice::Level(id, rank)));
+            }
+        }
+        let resizable = || {
+            self.sizes
+                .keys()
+                .filter(|&size| self.can_resize(self.sizes[size].facility))
+        };
+        choices.extend(resizable().map(Choice::Start));
+        choices.extend(
+            resizable()
+                .filter(|&size| self.sizes[size].resize_cost.is_ever_stated())
+                .map(Choice::Resize),
+        );
         choices
     }
 
@@ -181,6 +237,10 @@ impl Case {
             site: self.site_name(site).to_owned(),
             ..timed()
         };
+        let of_size = |decision: &str, size: SizeId| ChoiceRecord {
+            size: self.sizes[size].name.clone(),
+            ..of_site(decision, self.sizes[size].facility.into())
+        };
         let between = |decision: &str, from: Site, to: Site| ChoiceRecord {
             decision: decision.to_owned(),
             from: self.site_name(from).to_owned(),
@@ -190,13 +250,13 @@ impl Case {
             ..timed()
         };
         match choice {
-            Choice::Open(id) => {
-                let size = &self.sizes[id];
-                ChoiceRecord {
-                    size: size.name.clone(),
-                    ..of_site("open", size.facility.into())
-                }
-            }
+            Choice::Open(size) => of_size("open", size),
+            Choice::Start(size) => of_size("start", size),
+            Choice::Resize(size) => of_size("resize", size),
+            Choice::Level(size, rank) => ChoiceRecord {
+                level: exact(self.level(self.sizes[size].facility, period, rank)),
+                ..of_size("level", size)
+            },
             Choice::Close(facility) => of_site("close", facility.into()),
             Choice::ContractSupplier(supplier) => of_site("supplier", supplier.into()),
             Choice::ContractLane(id) => {
@@ -216,7 +276,9 @@ impl Case {
         for (period, design) in road_map.0.iter_enumerated() {
             for &choice in &design.0 {
                 let has_closed_before = matches!(choice, Choice::Close(_)) && !road_map.starts(choice, period);
-                if !has_closed_before {
+                let is_idle_level =
+                    matches!(choice, Choice::Level(size, _) if !self.facility_of(size).pools_stock_in(period));
+                if !has_closed_before && !is_idle_level {
                     records.push(self.record_of(choice, period));
                 }
             }

@@ -86,6 +86,9 @@ impl Distribution {
         }
         let drawn = if self.relative {
             in_table * self.shape.at(score, 1.0)
+        } else if in_table < 0.0 && self.shape.centres_on_table() {
+            // A gate fee or a cost of disposal varies as its size would, and keeps its sign.
+            -self.shape.at(score, -in_table)
         } else {
             self.shape.at(score, in_table)
         };

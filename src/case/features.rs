@@ -2,8 +2,10 @@
 
 use super::column::InputColumn;
 use super::ids::{FacilityId, PeriodId, Site, When};
-use super::network::Case;
-use super::parameters::{Facility, Lane, Standing, Supplier};
+use super::network::{Case, Units};
+use super::parameters::{Facility, Lane};
+use super::service::ServiceLevel;
+use super::sites::Standing;
 use super::varying::Varying;
 
 impl Case {
@@ -11,10 +13,49 @@ impl Case {
         self.customers.iter().any(|customer| customer.price.is_ever_positive())
     }
 
+    pub(crate) fn has_gate_fees(&self) -> bool {
+        self.suppliers
+            .iter()
+            .any(|supplier| supplier.unit_cost.is_ever_negative())
+    }
+
+    pub(crate) fn has_by_products(&self) -> bool {
+        let mut parts = self.bills.iter().flat_map(|bill| &bill.parts);
+        parts.any(|&(_, quantity)| quantity < 0.0)
+    }
+
+    /// Whether goods can have a reason to move that is neither a demand nor a minimum: a market or a tip that takes them,
+    /// a fee for accepting them, or that they come about as by-products.
+    pub(crate) fn has_surpluses(&self) -> bool {
+        let has_outlets = self
+            .customers
+            .iter()
+            .any(|customer| customer.max_demand.is_ever_positive());
+        has_outlets || self.has_gate_fees() || self.has_by_products()
+    }
+
+    /// Whether some goods arrive at a facility in a later period than that in which they left.
+    pub(crate) fn has_transit(&self) -> bool {
+        self.facilities
+            .iter()
+            .any(|facility| !facility.ties.awaited_lanes.is_empty())
+    }
+
+    fn has_lags(&self) -> bool {
+        let mut awaited = self.facilities.iter().flat_map(|facility| &facility.ties.awaited_lanes);
+        awaited.any(|&lane| self.lanes[lane].lag() > 0)
+    }
+
+    /// Whether a facility can change from one size to another while it is open.
+    pub(crate) fn can_resize(&self, facility: FacilityId) -> bool {
+        let mut sizes = self.facilities[facility].sizes();
+        self.periods.len() > 1 && sizes.len() > 1 && sizes.any(|size| self.sizes[size].resize_cost.is_ever_stated())
+    }
+
     /// Whether a plan's cost can be below 0.
     pub(crate) fn can_earn(&self) -> bool {
         let saves_by_closing = |facility: &Facility| facility.closing_cost.any(|cost| cost < 0.0);
-        self.has_prices() || self.facilities.iter().any(saves_by_closing)
+        self.has_prices() || self.has_gate_fees() || self.facilities.iter().any(saves_by_closing)
     }
 
     /// The demand of all customers, products and periods, in the economy with the most.
@@ -49,20 +90,46 @@ impl Case {
 
     /// Whether what is done in one period limits what can be done in another.
     pub(crate) fn ties_periods(&self) -> bool {
-        self.periods.len() > 1 && (self.has_stock() || self.emissions_limit.is_some())
+        self.periods.len() > 1 && (self.has_stock() || self.has_lags() || self.emissions_limit.is_some())
     }
 
-    /// Whether a minimum, a service level or stock can force goods to move.
+    /// Whether a minimum, a service level, stock or goods in transit can force goods to move.
     pub(crate) fn has_minimums(&self) -> bool {
         self.sizes.iter().any(|size| size.min_throughput.is_ever_positive())
             || self.lanes.iter().any(Lane::has_minimum)
+            || self
+                .suppliers
+                .iter()
+                .any(|supplier| supplier.min_supply.is_ever_positive())
             || !self.service_levels.is_empty()
             || self.has_stock()
+            || self.has_transit()
     }
 
-    /// Whether no plan may deliver more than is wanted, since that could meet a minimum, clear stock or earn a price.
+    /// Whether no plan may deliver more than is taken, since that could meet a minimum, clear stock or earn a price.
     pub(crate) fn caps_deliveries(&self) -> bool {
-        self.has_minimums() || self.has_prices()
+        let has_disposal = self.customers.iter().any(|customer| customer.price.is_ever_negative());
+        self.has_minimums()
+            || self.has_prices()
+            || self.has_surpluses()
+            || has_disposal
+            || self.narrows_lanes_or_storage()
+    }
+
+    /// Whether it states a usage of a lane or of storage, or the status of a supplier or a lane.
+    fn narrows_lanes_or_storage(&self) -> bool {
+        let is_stated = |usage: &Varying| usage.any(|usage| usage != 1.0);
+        self.suppliers
+            .iter()
+            .any(|supplier| supplier.standing != Standing::Candidate)
+            || self
+                .facilities
+                .iter()
+                .any(|facility| is_stated(&facility.storage_usage))
+            || self
+                .lanes
+                .iter()
+                .any(|lane| lane.standing != Standing::Candidate || is_stated(&lane.terms().usage))
     }
 
     /// Whether a facility is open in a period, where its status settles that.
@@ -118,8 +185,38 @@ impl Case {
 
     /// Whether it has something that only format 3 can state.
     pub(crate) fn needs_format_3(&self) -> bool {
-        let needs_it = |supplier: &Supplier| supplier.standing != Standing::Candidate || supplier.down.is_ever_stated();
-        self.suppliers.iter().any(needs_it) || self.lanes.iter().any(|lane| lane.standing != Standing::Candidate)
+        let is_new = |column: &InputColumn, table: &Varying| {
+            let has_new_sign = column.former_holds.is_some() && table.is_ever_negative();
+            has_new_sign || (column.first_format == 3 && !has_default(column, table))
+        };
+        let has_new_service = |level: &ServiceLevel| level.days.is_finite() || level.penalty.is_ever_stated();
+        let has_status = self
+            .suppliers
+            .iter()
+            .any(|supplier| supplier.standing != Standing::Candidate)
+            || self.lanes.iter().any(|lane| lane.standing != Standing::Candidate);
+        let has_new_tables =
+            !self.rate_cards.is_empty() || !self.history.shipments.is_empty() || !self.families.is_empty();
+        let has_new_settings = self.carrying_rate > 0.0
+            || self.pooling_step != Self::DEFAULT_POOLING_STEP
+            || self.units != Units::default();
+        has_status
+            || has_new_tables
+            || has_new_settings
+            || !self.labels.is_empty()
+            || self.has_by_products()
+            || self.service_levels.iter().any(has_new_service)
+            || self.sites().any(|site| self.identity(site).point.is_some())
+            || self.parameters().any(|(_, column, table)| is_new(column, table))
+    }
+
+    /// The chance that a site works again in each period, having been down by chance in the one before.
+    pub(crate) fn recovery(&self, site: Site) -> Option<&Varying> {
+        match site {
+            Site::Supplier(id) => Some(&self.suppliers[id].recovery),
+            Site::Facility(id) => Some(&self.facilities[id].recovery),
+            Site::Customer(_) => None,
+        }
     }
 
     pub(crate) fn reliability(&self, site: Site) -> Option<&Varying> {
@@ -139,10 +236,7 @@ impl Case {
             && self.bills.is_empty()
             && self.service_levels.is_empty()
             && self.lanes.iter().all(|lane| lane.mode.is_empty() && !lane.is_shut())
-            && self
-                .suppliers
-                .iter()
-                .all(|supplier| supplier.standing != Standing::Closed)
+            && !self.caps_deliveries()
             && self.customers.iter().all(|customer| !customer.is_single_sourced)
             && !self
                 .parameters()
@@ -153,5 +247,10 @@ impl Case {
 /// Whether a parameter that the paper's model lacks has anything but its default.
 fn is_beyond_the_paper(column: &InputColumn, table: &Varying) -> bool {
     let is_in_the_paper = column.first_format == 1 || column.fits_the_paper;
-    !is_in_the_paper && table.any(|value| !value.is_nan() && Some(value) != column.default_value())
+    !is_in_the_paper && !has_default(column, table)
+}
+
+/// Whether a parameter is unstated or has its default throughout.
+fn has_default(column: &InputColumn, table: &Varying) -> bool {
+    !table.any(|value| !value.is_nan() && Some(value) != column.default_value())
 }

@@ -1,6 +1,6 @@
 //! Distances between coordinates.
 
-use super::parameters::Place;
+use super::sites::{Identity, Place};
 
 /// The Earth's mean radius.
 const RADIUS_KM: f64 = 6371.0088;
@@ -26,6 +26,15 @@ impl Default for Geography {
 impl Geography {
     pub fn unit(self) -> &'static str {
         if self.is_in_miles { "mi" } else { "km" }
+    }
+
+    /// The distance between two sites, if both are on the globe or both on the plane.
+    pub fn between(self, from: &Identity, to: &Identity) -> Option<f64> {
+        if let (Some(from), Some(to)) = (from.place, to.place) {
+            return Some(self.distance(from, to));
+        }
+        let (from, to) = from.point.zip(to.point)?;
+        Some((from.x - to.x).hypot(from.y - to.y) * self.circuity)
     }
 
     /// The great circle by the haversine formula, times the circuity.

@@ -32,6 +32,16 @@ pub struct When {
     pub period: PeriodId,
 }
 
+impl When {
+    /// A period of the first economy, for a number that doesn't vary by scenario.
+    pub fn in_period(period: PeriodId) -> Self {
+        Self {
+            period,
+            ..Self::default()
+        }
+    }
+}
+
 impl PeriodId {
     pub const FIRST: Self = Self(0);
 
@@ -83,6 +93,10 @@ pub enum Subject {
     Route(Site, CustomerId),
     /// A row of service.csv.
     Service(usize),
+    /// One of the customers of such a row.
+    Served(usize, CustomerId),
+    /// One size of a facility, with its stock planned for the level of this rank. The highest level has rank 0.
+    Level(SizeId, usize),
     Network,
 }
 

@@ -6,15 +6,19 @@ use typed_index_collections::TiVec;
 
 use super::fingerprint::Fingerprint;
 use super::geography::Geography;
+use super::history::History;
 use super::ids::{
     CustomerId, EconomyId, FacilityId, LaneId, PeriodId, ProcessId, ProductId, Site, SizeId, Subject, SupplierId, When,
 };
 use super::origin::Origin;
-use super::parameters::{Customer, Facility, Identity, Lane, Process, Size, Supplier};
+use super::parameters::{Customer, Facility, Lane, Measures, Process, Size, Supplier};
+use super::rate_cards::RateCard;
 use super::remarks::Remarks;
 use super::restrictions::Restrictions;
 use super::scenario::{Economy, Scenario};
-use super::varying::{Extent, Varying};
+use super::service::ServiceLevel;
+use super::sites::Identity;
+use super::varying::Extent;
 use super::what_if::WhatIf;
 use crate::errors::Mistakes;
 use crate::ids::ScenarioId;
@@ -26,6 +30,9 @@ pub struct Case {
     pub(crate) name: String,
     /// Never empty: a case that names no product has one, named "".
     pub(crate) products: TiVec<ProductId, String>,
+    pub(crate) measures: Measures,
+    /// Each family of products.csv, with its products ascending.
+    pub(crate) families: Arc<Vec<(String, Vec<ProductId>)>>,
     /// Never empty: without periods.csv there is one, named "".
     pub(crate) periods: TiVec<PeriodId, Period>,
     /// The rows of scenarios.csv. Never empty: without the file there is one, named "base".
@@ -46,6 +53,15 @@ pub struct Case {
     /// The lanes that are over their `max_distance`. A what-if may bring them back.
     pub(crate) distant_lanes: Arc<Vec<DistantLane>>,
     pub(crate) service_levels: Vec<ServiceLevel>,
+    pub(crate) rate_cards: Vec<RateCard>,
+    pub(crate) history: Arc<History>,
+    /// The words that cells hold, such as cost categories and the names of a lane's cards.
+    pub(crate) labels: Arc<Vec<String>>,
+    /// What holding goods costs for a year, as a share of their value.
+    pub(crate) carrying_rate: f64,
+    /// Each level of pooled stock is this many times the next.
+    pub(crate) pooling_step: f64,
+    pub(crate) units: Units,
     pub(crate) geography: Geography,
     pub(crate) carbon_price: f64,
     /// The most that may be emitted in each scenario, over all periods.
@@ -111,31 +127,28 @@ pub struct Period {
 pub struct Bill {
     pub product: ProductId,
     pub recipe: String,
-    /// Each component once, with its quantity.
+    /// Each component once, with its quantity. That of a by-product is below 0.
     pub parts: Vec<(ProductId, f64)>,
 }
 
-/// In every scenario, at least `share` of these customers' demand arrives over lanes no longer than `distance`.
-#[derive(Debug, Clone)]
-pub struct ServiceLevel {
-    /// The group as its author wrote it.
-    pub label: String,
-    /// The group's customers, ascending.
-    pub customers: Vec<CustomerId>,
-    pub distance: f64,
-    /// The share in each period. It isn't stated where the level doesn't hold.
-    pub share: Varying,
+/// What reports call the case's money and its goods.
+#[derive(Debug, Clone, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+pub struct Units {
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub currency: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub unit: Option<String>,
 }
 
-impl ServiceLevel {
-    pub fn includes(&self, site: Site) -> bool {
-        site.customer()
-            .is_some_and(|customer| self.customers.binary_search(&customer).is_ok())
-    }
-
-    /// Whether what a lane delivers counts toward the share.
-    pub fn counts(&self, lane: &Lane) -> bool {
-        self.includes(lane.to) && lane.length.is_none_or(|length| length <= self.distance)
+impl Units {
+    /// A sentence that names them, if the case does.
+    pub fn note(&self) -> Option<String> {
+        match (&self.currency, &self.unit) {
+            (Some(currency), Some(unit)) => Some(format!("Money is in {currency}, and quantities are in {unit}.")),
+            (Some(currency), None) => Some(format!("Money is in {currency}.")),
+            (None, Some(unit)) => Some(format!("Quantities are in {unit}.")),
+            (None, None) => None,
+        }
     }
 }
 
@@ -276,6 +289,10 @@ impl Case {
         )
     }
 
+    pub(crate) fn facility_of(&self, size: SizeId) -> &Facility {
+        &self.facilities[self.sizes[size].facility]
+    }
+
     /// What one unit from a process takes.
     pub(crate) fn parts(&self, process: &Process) -> &[(ProductId, f64)] {
         process.bill.map_or(&[], |bill| &self.bills[bill].parts)
@@ -284,9 +301,20 @@ impl Case {
     /// The site that a size is of, or else the subject itself.
     pub(crate) fn owner(&self, subject: Subject) -> Subject {
         match subject {
-            Subject::Size(size) => self.sizes[size].facility.into(),
+            Subject::Size(size) | Subject::Level(size, _) => self.sizes[size].facility.into(),
             other => other,
         }
+    }
+
+    /// The word that a number in a cell of labels stands for.
+    pub(crate) fn label(&self, place: f64) -> &str {
+        &self.labels[place as usize]
+    }
+
+    /// What a unit of throughput pays for lying on a facility's shelves.
+    pub(crate) fn shelf_cost(&self, facility: &Facility, product: ProductId, when: When) -> f64 {
+        let value = self.measures.value.stated(product, when).unwrap_or(0.0);
+        self.carrying_rate * value / facility.turns.at(product, when)
     }
 
     /// " of P1", or nothing where the case has one unnamed product.

@@ -1,18 +1,22 @@
-//! The table of parameters: every number that a case states of a site, a size, a process or a lane.
+//! The table of parameters: every number that a case states of a product, a site, a size, a process or a lane.
 //!
 //! An entry here is all that an input column needs. Reading, what-ifs, `tidy`, sampling, averaging and the AMPL
 //! data follow from its attributes, which [`InputColumn`] explains. A test holds the manual's table to it.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::column::Enables::{Carriage, Stock, Trade};
-use super::column::Holds::{Amount, Chance, Flag, Limit, Ratio, SignedAmount};
+use super::column::Holds::{Amount, Chance, Count, Flag, Label, Limit, Positive, Ratio, SignedAmount, Usage};
 use super::column::OnFailure::{StatesOutage, ZeroIfOriginLeaks};
 use super::column::Unstated::{Refused, Zero};
 use super::column::{CaseField, InputColumn, column};
-use super::ids::{FacilityId, ProductId, Site, SizeId, When};
-use super::requirement::Requirement::{MinFlow, MinStock, MinThroughput, StockLimits};
+use super::ids::{FacilityId, LaneId, ProductId, Site};
+use super::rate_cards::CardRates;
+use super::requirement::Requirement::{MinFlow, MinStock, MinSupply, MinThroughput, StockLimits};
+use super::sites::{Identity, Standing};
 use super::varying::Varying;
+use super::words::Words;
 
 /// Declares a struct with some plain fields and a [`Varying`] for each parameter. A parameter's
 /// field has its column's name, and is written `name: Holds("synonyms") .option() .option(),`.
@@ -27,6 +31,7 @@ macro_rules! with_parameters {
         pub struct $name {
             $($(#[$field_doc])* pub $field: $type,)*
             $($(#[$meaning])* pub $parameter: Varying,)*
+            pub words: Words,
         }
 
         impl $name {
@@ -36,7 +41,7 @@ macro_rules! with_parameters {
             /// `value` is asked for each parameter in turn.
             pub fn new($($field: $type,)* mut value: impl FnMut(&'static InputColumn) -> Varying) -> Self {
                 let [$($parameter),*] = std::array::from_fn(|index| value(&Self::PARAMETERS[index]));
-                Self { $($field,)* $($parameter,)* }
+                Self { $($field,)* $($parameter,)* words: Words::default() }
             }
 
             pub fn parameters(&self) -> impl Iterator<Item = (&'static InputColumn, &Varying)> {
@@ -54,35 +59,22 @@ macro_rules! with_parameters {
             pub fn map(&self, mut replace: impl FnMut(&'static InputColumn, &Varying) -> Varying) -> Self {
                 let old = [$(&self.$parameter),*];
                 let [$($parameter),*] = std::array::from_fn(|index| replace(&Self::PARAMETERS[index], old[index]));
-                Self { $($field: self.$field.clone(),)* $($parameter,)* }
+                Self { $($field: self.$field.clone(),)* $($parameter,)* words: self.words.clone() }
             }
         }
     };
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
-pub struct Place {
-    pub latitude: f64,
-    pub longitude: f64,
-}
-
-/// What the `status` column says of a facility, a supplier or a lane.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Standing {
-    Candidate,
-    Open,
-    Closed,
-    /// Open in at least one period. Only a case that is narrowed to given facilities has it.
-    Used,
-}
-
-/// What every site has.
-#[derive(Debug, Clone)]
-pub struct Identity {
-    pub name: String,
-    pub place: Option<Place>,
-    /// A label that makes a group of sites.
-    pub kind: Option<String>,
+with_parameters! {
+    /// What one unit of each product is like. A measure is absent where products.csv doesn't state it.
+    Measures {}
+    weight: Amount("unitweight")
+        .format_3().fits_the_paper().by_product(),
+    volume: Amount("unitvolume cube")
+        .format_3().fits_the_paper().by_product(),
+    value: Amount("unitvalue")
+        .format_3().fits_the_paper().by_product()
+        .money("as the value of a unit, for duty and for the cost of holding it"),
 }
 
 with_parameters! {
@@ -95,9 +87,10 @@ with_parameters! {
         .by_all_keys().unstated(Zero).or("total_supply", Some(f64::INFINITY))
         .quantity().enables(Trade).lost_on_failure()
         .sampled_as("supply").in_ampl("supply"),
-    unit_cost: Amount("cost price unitprice purchasecost purchaseprice variablecost")
-        .by_all_keys().default(0.0).warns_of_gaps()
-        .money("per unit bought")
+    /// Below 0 for a gate fee.
+    unit_cost: SignedAmount("cost price unitprice purchasecost purchaseprice variablecost")
+        .formerly(Amount).by_all_keys().default(0.0).warns_of_gaps()
+        .money("per unit bought").booked()
         .sampled_as("purchase_cost").in_ampl("price"),
     /// The chance that it lasts through a period, having lasted so far.
     reliability: Chance("")
@@ -105,7 +98,7 @@ with_parameters! {
     /// Absent where it needs no contract.
     fixed_cost: Amount("contractcost")
         .format_2().by_period()
-        .money("per period under contract")
+        .money("per period under contract").booked()
         .in_ampl("contract_cost"),
     /// The most that it can ship of all products together.
     total_supply: Limit("")
@@ -120,6 +113,27 @@ with_parameters! {
     down: Flag("")
         .format_3().by_scenario()
         .on_failure(StatesOutage),
+    /// The chance that it works in a period, having been down by chance in the one before.
+    recovery: Chance("")
+        .format_3().by_period().default(0.0),
+    /// The least that it ships of each product, while it works and has any contract that it needs.
+    min_supply: Amount("minimumsupply")
+        .format_3().by_all_keys().default(0.0)
+        .quantity().requires(MinSupply).lost_on_failure()
+        .sampled_as("min_supply").in_ampl("min_supply"),
+}
+
+/// What the bills, the lanes and the demand make of a facility.
+#[derive(Debug, Clone, Default)]
+pub struct FacilityTies {
+    /// The products that its processes use up, ascending. They are no part of its throughput.
+    pub components: Vec<ProductId>,
+    /// The products that its processes give off, ascending. What is given off is no part of its throughput either.
+    pub by_products: Vec<ProductId>,
+    /// The lanes into it that aren't shut, and that have a lag or goods in transit.
+    pub awaited_lanes: Vec<LaneId>,
+    /// The highest level that its pooled stock can be planned for in each period. It is empty without a pooled cost.
+    pub top_levels: Vec<f64>,
 }
 
 with_parameters! {
@@ -130,12 +144,12 @@ with_parameters! {
         is_existing: bool,
         /// Its sizes among those of the case. It has at least one.
         size_range: Range<usize>,
-        /// The products that its processes use up, ascending. They are no part of its throughput.
-        components: Vec<ProductId>,
+        /// What follows for it from the rest of the case.
+        ties: FacilityTies,
     }
     /// The capacity that a unit takes.
-    usage: Ratio("capacityusage capacityuse")
-        .by_all_keys().default(1.0)
+    usage: Usage("capacityusage capacityuse")
+        .formerly(Ratio).by_all_keys().default(1.0)
         .of_throughput()
         .in_ampl("usage"),
     expansion_limit: Limit("maxexpansion expansioncapacity")
@@ -144,12 +158,12 @@ with_parameters! {
         .in_ampl("expansion_limit"),
     expansion_cost: Amount("unitexpansioncost")
         .by_scenario().default(0.0)
-        .money("per unit of extra capacity; a lump sum needs a size")
+        .money("per unit of extra capacity; a lump sum needs a size").booked_if_alone()
         .sampled_as("expansion_cost").in_ampl("expansion_cost"),
     /// 0 unless the facility is existing.
     closing_cost: SignedAmount("")
         .format_2().by_period().describes_site().default(0.0)
-        .money("once, if the site is closed").needs_existing_site()
+        .money("once, if the site is closed").booked_if_alone().needs_existing_site()
         .in_ampl("closing_cost"),
     product_capacity: Limit("")
         .format_2().by_all_keys().default(f64::INFINITY)
@@ -170,7 +184,7 @@ with_parameters! {
     /// Absent for a product that it can't hold.
     holding_cost: Amount("")
         .format_2().by_all_keys()
-        .money("per unit in stock at the end of a period").enables(Stock)
+        .money("per unit in stock at the end of a period").booked_if_alone().enables(Stock)
         .sampled_as("holding_cost").in_ampl("holding_cost"),
     max_stock: Limit("maximumstock")
         .format_2().by_all_keys().default(f64::INFINITY)
@@ -189,6 +203,21 @@ with_parameters! {
         .format_2().by_scenario().default(f64::INFINITY)
         .quantity().enables(Stock).requires(StockLimits)
         .in_ampl("storage_capacity"),
+    /// The storage capacity that a unit takes.
+    storage_usage: Usage("")
+        .format_3().by_product().default(1.0)
+        .in_ampl("storage_usage"),
+    /// As [`Supplier::recovery`].
+    recovery: Chance("")
+        .format_3().by_period().default(0.0),
+    /// How often its stock turns over in a year, which says how long a unit lies there.
+    turns: Positive("inventoryturns stockturns")
+        .format_3().by_product().by_period().default(f64::INFINITY)
+        .of_throughput().booked_if_alone(),
+    pooled_cost: Amount("")
+        .format_3().by_period().default(0.0)
+        .money("per period, times the square root of the throughput").booked_if_alone()
+        .in_ampl("pooled_cost"),
 }
 
 with_parameters! {
@@ -202,10 +231,10 @@ with_parameters! {
     }
     fixed_cost: Amount("fixed investment investmentcost openingcost setupcost buildcost")
         .by_size().by_period().required().unstated(Refused).or("opening_cost", Some(0.0))
-        .money("per period that the site is open"),
+        .money("per period that the site is open").booked(),
     opening_cost: Amount("")
         .format_2().former_synonym_of("fixed_cost").fits_the_paper().by_size().by_period().default(0.0)
-        .money("once, when the site opens")
+        .money("once, when the site opens").booked()
         .in_ampl("opening_cost"),
     capacity: Limit("capacities cap maxcapacity")
         .by_size().by_scenario().required().unstated(Refused)
@@ -213,7 +242,7 @@ with_parameters! {
         .in_ampl("capacity"),
     unit_cost: Amount("variablecost processingcost productioncost handlingcost")
         .by_size().by_all_keys().default(0.0).warns_of_gaps()
-        .money("per unit of throughput").of_throughput()
+        .money("per unit of throughput").booked().of_throughput()
         .sampled_as("processing_cost").in_ampl("processing_cost"),
     min_throughput: Amount("minimumthroughput")
         .format_2().by_size().by_scenario().default(0.0)
@@ -223,6 +252,11 @@ with_parameters! {
         .format_2().by_size().by_period().default(0.0)
         .emissions()
         .in_ampl("fixed_emissions"),
+    /// Absent where an open site can't change to this size.
+    resize_cost: Amount("")
+        .format_3().by_size().by_period()
+        .money("once, when an open site changes to the size").booked()
+        .in_ampl("resize_cost"),
 }
 
 with_parameters! {
@@ -236,7 +270,7 @@ with_parameters! {
     }
     unit_cost: Amount("cost variablecost productioncost")
         .format_2().by_scenario().default(0.0).warns_of_gaps()
-        .money("per unit made")
+        .money("per unit made").booked()
         .sampled_as("production_cost").in_ampl("production_cost"),
     capacity: Limit("capacities cap maxcapacity")
         .format_2().by_scenario().default(f64::INFINITY)
@@ -255,7 +289,7 @@ with_parameters! {
         is_single_sourced: bool,
     }
     demand: Amount("quantity qty")
-        .by_all_keys().required().unstated(Zero).comes_in_orders()
+        .by_all_keys().required().unstated(Zero).or("max_demand", Some(0.0)).comes_in_orders()
         .quantity().enables(Trade)
         .sampled_as("demand").in_ampl("demand"),
     /// Absent where the demand must be met.
@@ -263,10 +297,16 @@ with_parameters! {
         .by_all_keys()
         .money("per unit of demand that isn't met")
         .sampled_as("shortage_cost").in_ampl("shortage_cost"),
-    price: Amount("sellingprice")
-        .format_2().by_all_keys().default(0.0)
+    /// Below 0 for the cost of disposal.
+    price: SignedAmount("sellingprice")
+        .formerly(Amount).format_2().by_all_keys().default(0.0)
         .revenue("earned per unit delivered")
         .sampled_as("price").in_ampl("sales_price"),
+    /// The most that it takes, where that is above its demand.
+    max_demand: Limit("maximumdemand")
+        .format_3().by_all_keys().default(0.0)
+        .quantity().enables(Trade)
+        .sampled_as("max_demand").in_ampl("max_demand"),
 }
 
 with_parameters! {
@@ -278,13 +318,18 @@ with_parameters! {
         standing: Standing,
         /// Its `distance`, or else that between its ends' coordinates. It is known wherever anything depends on it.
         length: Option<f64>,
+        /// `None` where all of them have their defaults. Most lanes have none, and the lanes of a group share theirs.
+        stated_terms: Option<Arc<LaneTerms>>,
+        /// What its rate cards charge, if it has any.
+        card_rates: Option<Arc<CardRates>>,
     }
-    /// Where this and `cost_per_distance` are both absent, the lane is closed.
+    /// Where this and all its alternatives are absent, the lane is closed.
     cost: Amount("unitcost freight freightcost rate transportcost transportationcost shippingcost")
-        .by_all_keys().required().or("cost_per_distance", None)
-        .money("per unit carried, over the whole lane").enables(Carriage)
+        .by_all_keys().required()
+        .or("cost_per_distance cost_per_weight cost_per_weight_distance rate_card", None)
+        .money("per unit carried, over the whole lane").booked().enables(Carriage)
         .sampled_as("freight_cost").in_ampl("freight"),
-    /// The most that it carries of all products together.
+    /// The most that it carries of all products together, each weighted by its `usage`.
     capacity: Limit("cap limit lanecapacity lanelimit maxcapacity maxflow")
         .by_scenario().default(f64::INFINITY)
         .quantity().on_failure(ZeroIfOriginLeaks)
@@ -294,7 +339,7 @@ with_parameters! {
         .length().kept_in(CaseField::LaneLength),
     cost_per_distance: Amount("")
         .format_2().by_all_keys()
-        .money("per unit carried and per unit of distance").per_length().enables(Carriage)
+        .money("per unit carried and per unit of distance").booked().per_length().enables(Carriage)
         .sampled_as("cost_per_distance").in_ampl("freight_per_distance"),
     max_distance: Limit("maximumdistance")
         .format_2().fits_the_paper().default(f64::INFINITY)
@@ -302,9 +347,9 @@ with_parameters! {
     /// Absent where it needs no contract.
     fixed_cost: Amount("contractcost")
         .format_2().by_period().or("min_flow", Some(0.0))
-        .money("per period under contract")
+        .money("per period under contract").booked()
         .in_ampl("lane_cost"),
-    /// The least that it carries of all products together, while it is contracted.
+    /// The least that it carries while it is contracted, counted as its capacity is.
     min_flow: Amount("minimumflow")
         .format_2().by_scenario().default(0.0)
         .requires(MinFlow).lost_on_failure()
@@ -319,144 +364,54 @@ with_parameters! {
         .in_ampl("emissions_per_distance"),
 }
 
-macro_rules! has_identity {
-    ($($site:ty),*) => {$(
-        impl std::ops::Deref for $site {
-            type Target = Identity;
-
-            fn deref(&self) -> &Identity {
-                &self.identity
-            }
-        }
-    )*};
-}
-has_identity!(Supplier, Facility, Customer);
-
-impl Standing {
-    /// Whether the contract of a supplier or a lane is taken, where its status settles that.
-    pub fn forced_contract(self) -> Option<bool> {
-        match self {
-            Self::Candidate => None,
-            Self::Open | Self::Used => Some(true),
-            Self::Closed => Some(false),
-        }
-    }
-}
-
-impl Supplier {
-    /// A supplier that is closed needs a contract, which it can't have.
-    pub fn needs_contract(&self) -> bool {
-        self.fixed_cost.is_ever_stated() || self.standing == Standing::Closed
-    }
-}
-
-impl Facility {
-    pub fn sizes(&self) -> impl ExactSizeIterator<Item = SizeId> + Clone + use<> {
-        self.size_range.clone().map(SizeId)
-    }
-
-    pub fn uses_up(&self, product: ProductId) -> bool {
-        self.components.binary_search(&product).is_ok()
-    }
-
-    /// Whether it can have a product in stock.
-    pub fn holds(&self, product: ProductId) -> bool {
-        let amounts = [&self.max_stock, &self.min_stock, &self.initial_stock];
-        self.holding_cost.peak(product).is_some() && amounts.iter().any(|amount| amount.peak(product) > Some(0.0))
-    }
-
-    pub fn holds_stock(&self) -> bool {
-        self.holding_cost.is_ever_stated()
-    }
-
-    /// The most of a product that its limits let it keep.
-    pub fn stock_room(&self, product: ProductId, when: When) -> f64 {
-        if self.holding_cost.stated(product, when).is_none() {
-            return 0.0;
-        }
-        self.max_stock.at(product, when).min(self.storage_capacity.during(when))
-    }
-
-    /// The capacity that a unit takes. A component takes none.
-    pub fn counted_usage(&self, product: ProductId, when: When) -> f64 {
-        if self.uses_up(product) {
-            0.0
-        } else {
-            self.usage.at(product, when)
-        }
-    }
-}
-
-impl Customer {
-    /// The demand where it has no shortage cost, and else 0.
-    pub fn hard_demand(&self, product: ProductId, when: When) -> f64 {
-        if self.shortage_cost.stated(product, when).is_some() {
-            0.0
-        } else {
-            self.demand.at(product, when)
-        }
-    }
-}
-
-impl Lane {
-    /// A lane that is shut is as if it weren't there, except that the facility at its end doesn't make what it ships.
-    pub fn is_shut(&self) -> bool {
-        self.standing == Standing::Closed || self.is_too_long()
-    }
-
-    pub fn needs_contract(&self) -> bool {
-        self.fixed_cost.is_ever_stated() && !self.is_shut()
-    }
-
-    pub fn has_minimum(&self) -> bool {
-        self.min_flow.is_ever_positive() && !self.is_shut()
-    }
-
-    pub fn is_too_long(&self) -> bool {
-        self.length
-            .is_some_and(|length| length > self.max_distance.during(When::default()))
-    }
-
-    /// The name of the first column that can't do without the lane's length.
-    pub fn column_needing_length(&self) -> Option<&'static str> {
-        if self.standing == Standing::Closed {
-            return None;
-        }
-        for (column, value) in self.parameters() {
-            if column.is_per_length() && value.is_ever_positive() {
-                return Some(column.name);
-            }
-        }
-        self.max_distance.any(f64::is_finite).then_some("max_distance")
-    }
-
-    /// Whether it is open to a product at any time.
-    pub fn carries(&self, product: ProductId) -> bool {
-        let is_priced = self.cost.peak(product).is_some() || self.cost_per_distance.peak(product).is_some();
-        is_priced && !self.is_shut()
-    }
-
-    /// What carrying a unit costs; `None` where the lane is closed to it.
-    pub fn freight(&self, product: ProductId, when: When) -> Option<f64> {
-        if self.is_shut() {
-            None
-        } else {
-            self.stated_freight(product, when)
-        }
-    }
-
-    /// What carrying a unit would cost if the lane weren't shut.
-    pub fn stated_freight(&self, product: ProductId, when: When) -> Option<f64> {
-        let flat = self.cost.stated(product, when);
-        let Some(rate) = self.cost_per_distance.stated(product, when) else {
-            return flat;
-        };
-        Some(flat.unwrap_or(0.0) + rate * self.length.unwrap_or(0.0))
-    }
-
-    /// What carrying a unit emits.
-    pub fn emitted(&self, product: ProductId, when: When) -> f64 {
-        let rate = self.emissions_per_distance.at(product, when);
-        self.emissions.at(product, when) + rate * self.length.unwrap_or(0.0)
-    }
+with_parameters! {
+    /// A lane's further parameters.
+    LaneTerms {}
+    cost_per_weight: Amount("")
+        .format_3().by_all_keys()
+        .money("per unit of weight carried, over the whole lane").booked().enables(Carriage)
+        .sampled_as("cost_per_weight"),
+    cost_per_weight_distance: Amount("")
+        .format_3().by_all_keys()
+        .money("per unit of weight carried and per unit of distance").booked().per_length().enables(Carriage)
+        .sampled_as("cost_per_weight_distance"),
+    /// The place among the case's labels of the names of its cards, joined by `|`.
+    rate_card: Label("ratecards")
+        .format_3().by_product()
+        .booked().enables(Carriage),
+    shipment_weight: Positive("")
+        .format_3().by_product(),
+    /// What the cards' charges are multiplied by.
+    rate_factor: Ratio("")
+        .format_3().by_scenario().default(1.0)
+        .sampled_as("rate_factor"),
+    duty_rate: Ratio("")
+        .format_3().by_all_keys().default(0.0)
+        .booked_if_alone()
+        .sampled_as("duty_rate"),
+    /// Absent where the duty is on the product's value.
+    customs_value: Amount("")
+        .format_3().by_all_keys()
+        .money("as the value of a unit that duty is paid on")
+        .sampled_as("customs_value"),
+    transit_days: Amount("")
+        .format_3()
+        .booked_if_alone(),
+    /// The distance that goods cover in a day.
+    speed: Positive("")
+        .format_3()
+        .booked_if_alone(),
+    /// What a unit takes of the lane's capacity, and counts toward its minimum.
+    usage: Usage("")
+        .format_3().by_product().default(1.0)
+        .in_ampl("lane_usage"),
+    /// Goods arrive this many periods after they leave.
+    lag: Count("")
+        .format_3().default(0.0)
+        .in_ampl("lag"),
+    /// What is on its way at the start, by the period in which it arrives.
+    in_transit: Amount("")
+        .format_3().by_product().by_period().default(0.0)
+        .quantity()
+        .in_ampl("in_transit"),
 }

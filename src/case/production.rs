@@ -1,11 +1,10 @@
-//! What facilities make where production.csv doesn't say, and what they use up.
+//! What facilities make where production.csv doesn't say.
 
 use std::collections::HashSet;
 
 use indexmap::IndexMap;
 use typed_index_collections::{TiVec, ti_vec};
 
-use super::column::InputColumn;
 use super::ids::{FacilityId, ProcessId, ProductId};
 use super::network::Case;
 use super::parameters::Process;
@@ -28,7 +27,7 @@ impl Case {
 
     /// The processes of a case without production.csv. If it has no suppliers either, a facility that no lane enters
     /// makes what it ships, and the components of that.
-    pub(crate) fn implied_processes(&self) -> TiVec<ProcessId, Process> {
+    pub(super) fn implied_processes(&self) -> TiVec<ProcessId, Process> {
         if !self.suppliers.is_empty() {
             return TiVec::new();
         }
@@ -45,33 +44,22 @@ impl Case {
         }
 
         let bills = self.bills_by_product();
-        let default = |column: &InputColumn| column.default_value().map_or(Varying::UNSTATED, Varying::constant);
+
         let mut processes = TiVec::new();
         for (facility, products) in made.into_iter_enumerated() {
             let mut products: Vec<ProductId> = products.into_iter().collect();
             products.sort_unstable();
             for product in products {
                 let bill = bills[product].get("").copied();
-                processes.push(Process::new(facility, product, String::new(), bill, default));
+                processes.push(Process::new(
+                    facility,
+                    product,
+                    String::new(),
+                    bill,
+                    Varying::default_of,
+                ));
             }
         }
         processes
-    }
-
-    /// Tells each facility which products its processes use up.
-    pub(crate) fn list_components(&mut self) {
-        for facility in &mut self.facilities {
-            facility.components.clear();
-        }
-        for process in &self.processes {
-            if let Some(bill) = process.bill {
-                let components = self.bills[bill].parts.iter().map(|&(component, _)| component);
-                self.facilities[process.facility].components.extend(components);
-            }
-        }
-        for facility in &mut self.facilities {
-            facility.components.sort_unstable();
-            facility.components.dedup();
-        }
     }
 }

@@ -7,6 +7,7 @@ pub enum Requirement {
     ServiceLevels,
     MinThroughput,
     MinFlow,
+    MinSupply,
     MinStock,
     /// `max_stock` and `storage_capacity`.
     StockLimits,
@@ -16,11 +17,12 @@ pub enum Requirement {
 
 impl Requirement {
     /// Every requirement, in the order in which messages name them.
-    pub const ALL: [Self; 8] = [
+    pub const ALL: [Self; 9] = [
         Self::EmissionsLimit,
         Self::ServiceLevels,
         Self::MinThroughput,
         Self::MinFlow,
+        Self::MinSupply,
         Self::MinStock,
         Self::StockLimits,
         Self::SingleSourcing,
@@ -38,6 +40,7 @@ impl Requirement {
             Self::ServiceLevels => "service.csv",
             Self::MinThroughput => "the minimum throughputs",
             Self::MinFlow => "the minimum flows",
+            Self::MinSupply => "the minimum supplies",
             Self::MinStock => "the minimum stocks",
             Self::StockLimits => "the limits on stock",
             Self::SingleSourcing => "single sourcing",

@@ -24,6 +24,7 @@ impl Distinction {
             Choice::Open(_) | Choice::Close(_) => true,
             Choice::ContractSupplier(_) | Choice::ContractLane(_) => self != Self::Sites,
             Choice::Source(..) => self == Self::All,
+            Choice::Level(..) | Choice::Start(_) | Choice::Resize(_) => false,
         }
     }
 

@@ -39,7 +39,7 @@ impl Outage {
         Self { site, first, end: None }
     }
 
-    fn covers(&self, period: PeriodId) -> bool {
+    pub fn covers(&self, period: PeriodId) -> bool {
         self.first <= period && self.end.is_none_or(|end| period < end)
     }
 

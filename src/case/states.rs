@@ -19,16 +19,14 @@ struct FailureState {
 
 impl FailureState {
     /// The state of this number among `count`. The number has a digit for each site, of which the first is the highest.
-    fn numbered(number: usize, count: usize, sites: &[Site], fates: &[Vec<Fate>]) -> Self {
+    fn numbered(number: usize, count: usize, fates: &[Vec<Fate>]) -> Self {
         let mut outages = Vec::new();
         let mut probability = 1.0;
         let mut place_value = count;
-        for (&site, fates) in sites.iter().zip(fates) {
+        for fates in fates {
             place_value /= fates.len();
-            let fate = fates[number / place_value % fates.len()];
-            if let Some(first) = fate.fails_in {
-                outages.push(Outage::for_good(site, first));
-            }
+            let fate = &fates[number / place_value % fates.len()];
+            outages.extend(&fate.outages);
             probability *= fate.probability;
         }
         Self { outages, probability }
@@ -60,7 +58,7 @@ impl Case {
         let mut taken_names = HashSet::new();
         let mut scenarios = Vec::with_capacity(count);
         for number in 0..states {
-            let state = FailureState::numbered(number, states, &unreliable, &fates);
+            let state = FailureState::numbered(number, states, &fates);
             let suffix = self.describe_failures(&state.outages);
             for ((id, economy), stated) in self.economies.iter_enumerated().zip(&stated) {
                 let mut name = format!("{}{suffix}", economy.name);
@@ -95,18 +93,18 @@ impl Case {
         )
     }
 
-    /// ", A and B down", or over several periods ", A down from 2028, B down from 2030".
+    /// ", A and B down", or over several periods ", A down from 2028, B down from 2030 until 2032".
     fn describe_failures(&self, outages: &[Outage]) -> String {
         let name_bytes: usize = outages.iter().map(|outage| self.site_name(outage.site).len()).sum();
         let are_named = name_bytes <= LONGEST_LIST;
-        let mut by_period: BTreeMap<PeriodId, Vec<String>> = BTreeMap::new();
+        let mut by_period: BTreeMap<(PeriodId, Option<PeriodId>), Vec<String>> = BTreeMap::new();
         for outage in outages {
             let name = if are_named {
                 self.site_name(outage.site).to_owned()
             } else {
                 (self.position(outage.site) + 1).to_string()
             };
-            by_period.entry(outage.first).or_default().push(name);
+            by_period.entry((outage.first, outage.end)).or_default().push(name);
         }
         let noun = if are_named {
             ""
@@ -116,10 +114,13 @@ impl Case {
             "sites "
         };
         let mut description = String::new();
-        for (period, names) in by_period {
+        for ((period, end), names) in by_period {
             description += &format!(", {noun}{} down", names.join(" and "));
             if self.periods.len() > 1 {
                 description += &format!(" from {}", self.periods[period].name);
+            }
+            if let Some(end) = end {
+                description += &format!(" until {}", self.periods[end].name);
             }
         }
         description

@@ -80,7 +80,11 @@ impl Case {
         let whens: Vec<When> = self.whens().collect();
         let periods = self.periods.len();
         let class_of_when = classes(&whens, by_economy.into_iter());
-        let class_of_period = classes(&whens[..periods], by_period.into_iter());
+        let mut class_of_period = classes(&whens[..periods], by_period.into_iter());
+        // The levels of pooled stock follow the mean demand, and the last periods are too late for a lane with a lag.
+        if self.pools_stock() || self.has_transit() {
+            class_of_period = (0..periods).collect();
+        }
         let appearance = |scenario: &Scenario, period: PeriodId| {
             let failed: Vec<Site> = scenario.failed(period).collect();
             (
@@ -98,12 +102,14 @@ impl Case {
 
     /// The numbers of operation that vary by period or economy. A table that lanes share is there once.
     fn changing_tables(&self) -> Vec<&Varying> {
-        // Failures are told by the scenarios' outages, and not by the column that states them.
         let parameters = self
             .parameters()
-            .filter(|(_, column, _)| column.by_scenario && !column.states_outage())
+            .filter(|(_, column, _)| column.is_of_operation())
             .map(|(_, _, table)| table);
-        let shares = self.service_levels.iter().map(|level| &level.share);
+        let shares = self
+            .service_levels
+            .iter()
+            .flat_map(|level| [&level.share, &level.penalty]);
         let mut seen = HashSet::new();
         parameters
             .chain(shares)

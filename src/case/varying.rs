@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::column::InputColumn;
 use super::ids::{EconomyId, PeriodId, ProductId, When};
 
 /// Most parameters are one number, and the lanes of a group share their tables.
@@ -128,6 +129,26 @@ impl Varying {
         }
     }
 
+    /// What a parameter is where no row states it.
+    pub fn default_of(column: &InputColumn) -> Self {
+        column.default_value().map_or(Self::UNSTATED, Self::constant)
+    }
+
+    /// The same number over other economies, each of which has the values of one of these.
+    pub fn over_economies(&self, count: usize, original: impl Fn(EconomyId) -> EconomyId) -> Self {
+        if !self.varies_by_economy() {
+            return self.clone();
+        }
+        let extent = Extent {
+            economies: count,
+            ..self.extent()
+        };
+        Self::tabulate(extent, |product, when| {
+            let economy = original(when.economy);
+            self.stated(product, When { economy, ..when })
+        })
+    }
+
     pub fn extent(&self) -> Extent {
         let [_, period_stride, economy_stride] = self.strides();
         let per_economy = if economy_stride > 0 {
@@ -163,11 +184,7 @@ impl Varying {
 
     /// The value of a column that varies by period alone, and 0 where it isn't stated.
     pub fn in_period(&self, period: PeriodId) -> f64 {
-        let when = When {
-            period,
-            ..When::default()
-        };
-        self.stated(ProductId(0), when).unwrap_or(0.0)
+        self.stated(ProductId(0), When::in_period(period)).unwrap_or(0.0)
     }
 
     #[inline]
@@ -214,6 +231,10 @@ impl Varying {
 
     pub fn is_ever_positive(&self) -> bool {
         self.any(|value| value > 0.0)
+    }
+
+    pub fn is_ever_negative(&self) -> bool {
+        self.any(|value| value < 0.0)
     }
 
     pub fn is_ever_stated(&self) -> bool {
@@ -271,13 +292,14 @@ impl Varying {
             .reduce(f64::max)
     }
 
+    /// Each value that is stored and stated.
+    pub fn stated_values(&self) -> impl Iterator<Item = f64> {
+        self.values.iter().copied().filter(|value| !value.is_nan())
+    }
+
     /// The largest value stated anywhere.
     pub fn greatest(&self) -> Option<f64> {
-        self.values
-            .iter()
-            .copied()
-            .filter(|value| !value.is_nan())
-            .reduce(f64::max)
+        self.stated_values().reduce(f64::max)
     }
 
     /// The least and the greatest of the values that are stated and aren't 0.

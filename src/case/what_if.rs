@@ -87,7 +87,7 @@ impl Parameter {
     }
 
     narrowing! {
-        /// A site, a kind, or several joined by `|`. Of lanes, those that start or end there.
+        /// A site, a kind, or several joined by `|`. Of lanes, those that start or end there, and of rates, the cards.
         site,
         /// One size of a facility.
         size,
@@ -99,7 +99,7 @@ impl Parameter {
         mode,
         /// A recipe of production.csv.
         recipe,
-        /// One product, or `*` for each.
+        /// One product, a family, or `*` for each.
         product,
         /// One period.
         period,

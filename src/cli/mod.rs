@@ -13,6 +13,7 @@ mod manual;
 mod out_of_memory;
 mod output;
 mod questions;
+mod rate;
 mod replicate;
 mod report;
 mod sample;
@@ -34,12 +35,12 @@ use std::time::Instant;
 
 use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
-
-use crate::input::Reading;
-use crate::monitor::{Cancellation, Monitor};
 use console::Console;
 use exit::ExitStatus;
 use invocation::Invocation;
+
+use crate::input::Reading;
+use crate::monitor::{Cancellation, Monitor};
 
 /// Supply chain design under uncertainty: CSV tables in, a verified Pareto table out
 #[derive(Parser)]
@@ -68,6 +69,7 @@ enum Command {
     Init(init::InitArgs),
     Import(import::ImportArgs),
     Check(check::CheckArgs),
+    Rate(rate::RateArgs),
     #[command(flatten)]
     Question(questions::Question),
     Report(report::ReportArgs),
@@ -140,6 +142,7 @@ fn dispatch(command: Command, invocation: &Invocation) -> Result<ExitStatus> {
         Command::Init(args) => init::run(&args, invocation),
         Command::Import(args) => import::run(&args, invocation),
         Command::Check(args) => check::run(&args, invocation),
+        Command::Rate(args) => rate::run(&args, invocation),
         Command::Question(question) => question.ask(invocation),
         Command::Report(args) => report::run(&args, invocation),
         Command::Sample(args) => sample::run(&args, invocation),

@@ -32,7 +32,7 @@ fn mean(value: &Varying, product: ProductId, when: When, lost_with: &[Site], sce
 impl Case {
     /// Averages every parameter over these scenarios, with these weights. What a failed site
     /// loses counts as 0, and a value that some scenarios don't state is averaged over those that do.
-    /// A facility loses its stock only where it is down in them all.
+    /// A facility loses its stock, or what is on its way to it, only where it is down in them all.
     pub(crate) fn averaged(&self, weights: &[(ScenarioId, f64)]) -> Self {
         let scenarios: Vec<(&Scenario, f64)> = weights
             .iter()
@@ -43,9 +43,14 @@ impl Case {
             name: NAME.to_owned(),
             probability: 1.0,
         };
-        let mut averaged = self.over(ti_vec![economy], |subject, column, value| {
-            self.average_of(subject, column, value, &scenarios)
-        });
+        let mut averaged = self.over(
+            ti_vec![economy],
+            |_| EconomyId(0),
+            |subject, column, value| {
+                let filled = self.with_blanks_filled(subject, value);
+                self.average_of(subject, column, filled.as_ref().unwrap_or(value), &scenarios)
+            },
+        );
 
         for site in self.sites() {
             averaged.set_reliability(site, 1.0);
@@ -55,7 +60,7 @@ impl Case {
             ..Extent::ONE
         };
         for (id, facility) in averaged.facilities.iter_mut_enumerated() {
-            if facility.holds_stock() {
+            if self.needs_stated_outages(id) {
                 facility.down = Varying::tabulate(by_period, |_, when| {
                     let is_down = scenarios
                         .iter()
@@ -72,6 +77,19 @@ impl Case {
             outages
         }];
         averaged
+    }
+
+    /// A customs value with the product's own value in the cells that it leaves to that.
+    fn with_blanks_filled(&self, subject: Subject, value: &Varying) -> Option<Varying> {
+        let Subject::Lane(id) = subject else { return None };
+        let is_customs_value = std::ptr::eq(value, &self.lanes[id].terms().customs_value);
+        let extent = value.extent().union(self.measures.value.extent());
+        let filled = |product, when| {
+            value
+                .stated(product, when)
+                .or(self.measures.value.stated(product, when))
+        };
+        (is_customs_value && value.varies_by_economy()).then(|| Varying::tabulate(extent, filled))
     }
 
     fn average_of(&self, subject: Subject, column: &InputColumn, value: &Varying, scenarios: &Weighted) -> Varying {

@@ -7,39 +7,63 @@ use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use crate::case::{Case, EconomyId, Fate, PeriodId, Site};
+use crate::case::{Case, EconomyId, Fate, Outage, PeriodId, Site};
 
 pub struct Draws {
     /// The row of scenarios.csv that each scenario starts from.
     pub economies: Vec<EconomyId>,
-    /// For each site whose lifetime is drawn, its first period down in each scenario.
-    pub failures: HashMap<Site, Vec<Option<PeriodId>>>,
+    /// For each site whose lifetime is drawn, its outages in each scenario.
+    pub failures: HashMap<Site, Vec<Vec<Outage>>>,
     /// Standard normal scores: scenario by scenario and period by period, one for each cell of each distribution.
     scores: Vec<f64>,
     periods: usize,
     scores_per_period: usize,
 }
 
-/// The first period down at a point between 0 and 1, where each fate has a stretch as long as its probability.
-fn failure_at(fates: &[Fate], point: f64) -> Option<PeriodId> {
+/// The outages at a point between 0 and 1, where each fate has a stretch as long as its probability.
+fn failure_at(fates: &[Fate], point: f64) -> Vec<Outage> {
     let mut end = 0.0;
-    for fate in fates {
+    let is_reached = |fate: &&Fate| {
         end += fate.probability;
-        if point < end {
-            return fate.fails_in;
-        }
-    }
-    fates.last()?.fails_in
+        point < end
+    };
+    let fate = fates.iter().find(is_reached).or(fates.last());
+    fate.map(|fate| fate.outages.clone()).unwrap_or_default()
 }
 
 /// Gives each fate its true share of the scenarios, so that no design is chosen for its sites' luck.
-fn stratified_failures(fates: &[Fate], scenarios: usize, random: &mut ChaCha8Rng) -> Vec<Option<PeriodId>> {
+fn stratified_failures(fates: &[Fate], scenarios: usize, random: &mut ChaCha8Rng) -> Vec<Vec<Outage>> {
     let offset = random.random::<f64>();
     let mut failures: Vec<_> = (0..scenarios)
         .map(|scenario| failure_at(fates, (scenario as f64 + offset) / scenarios as f64))
         .collect();
     failures.shuffle(random);
     failures
+}
+
+/// The outages of a site that may recover, which has too many fates to list. In each period, those scenarios in which it
+/// worked and those in which it didn't each get their true share of failures.
+fn stepwise_failures(case: &Case, site: Site, scenarios: usize, random: &mut ChaCha8Rng) -> Vec<Vec<Outage>> {
+    let mut fates = vec![
+        Fate {
+            outages: Vec::new(),
+            probability: 1.0
+        };
+        scenarios
+    ];
+    for period in case.periods.keys() {
+        let (down, working): (Vec<_>, Vec<_>) = fates.iter_mut().partition(|fate| fate.is_down());
+        for (mut alike, was_down) in [(working, false), (down, true)] {
+            let chance = case.chance_of_working(site, period, was_down);
+            let offset = random.random::<f64>();
+            let count = alike.len() as f64;
+            alike.shuffle(random);
+            for (place, fate) in alike.into_iter().enumerate() {
+                fate.extend(site, period, (place as f64 + offset) / count < chance);
+            }
+        }
+    }
+    fates.into_iter().map(|fate| fate.outages).collect()
 }
 
 impl Draws {
@@ -53,7 +77,9 @@ impl Draws {
             total += economy.probability;
             cumulative.push(total);
         }
-        let fates: Vec<(Site, Vec<Fate>)> = drawn_sites.iter().map(|&site| (site, case.fates(site))).collect();
+        let (recovering, others): (Vec<Site>, Vec<Site>) =
+            drawn_sites.iter().partition(|&&site| case.may_recover(site));
+        let fates: Vec<(Site, Vec<Fate>)> = others.into_iter().map(|site| (site, case.fates(site))).collect();
         // A case of format 1, in which only suppliers fail, must keep the sample that each seed gives it.
         let only_suppliers = drawn_sites.iter().all(|site| site.facility().is_none());
         let are_independent = only_suppliers && case.periods.len() == 1;
@@ -81,6 +107,9 @@ impl Draws {
             for (site, fates) in &fates {
                 failures.insert(*site, stratified_failures(fates, scenarios, &mut random));
             }
+        }
+        for site in recovering {
+            failures.insert(site, stepwise_failures(case, site, scenarios, &mut random));
         }
         Self {
             economies,

@@ -1,9 +1,16 @@
 //! A small case that is like a large one, and has the same choices. Its best design is a good first guess.
 
+use std::sync::Arc;
+
 use typed_index_collections::{TiVec, ti_vec};
 
-use crate::case::{Case, Economy, EconomyId, Extent, InputColumn, Lane, ProductId, Scenario, Varying};
+use crate::case::{
+    CardRates, Case, Economy, EconomyId, Extent, Holds, InputColumn, Lane, ProductId, Scenario, Varying, column,
+};
 use crate::ids::ScenarioId;
+
+/// What a card charges is merged as a column like this would be.
+const CARD_RATE: InputColumn = column("", Holds::Amount, "").by_product();
 
 /// A parameter for all products together: the sum of those that are stated, or their weighted mean.
 fn over_all_products(column: &InputColumn, value: &Varying, weights: &TiVec<ProductId, f64>) -> Varying {
@@ -49,17 +56,9 @@ impl Case {
             });
             originals.push(original);
         }
-        let case = self.over(economies, |_, _, value| {
-            if !value.varies_by_economy() {
-                return value.clone();
-            }
-            let extent = Extent {
-                economies: kept.len(),
-                ..value.extent()
-            };
-            Varying::tabulate(extent, |product, when| {
-                value.stated(product, originals[when.economy].when(when.period))
-            })
+        let original = |economy: EconomyId| originals[economy].economy;
+        let case = self.over(economies, original, |_, _, value| {
+            value.over_economies(kept.len(), original)
         });
         Self { scenarios, ..case }
     }
@@ -87,9 +86,18 @@ impl Case {
                 .sum();
             weights.push(demand.max(f64::MIN_POSITIVE));
         }
-        let mut case = self.over(self.economies.clone(), |_, column, value| {
-            over_all_products(column, value, &weights)
-        });
+        let mut case = self.over(
+            self.economies.clone(),
+            |economy| economy,
+            |_, column, value| over_all_products(column, value, &weights),
+        );
+        // The cards are not asked again, as their names have no mean.
+        for lane in &mut case.lanes {
+            if let Some(CardRates::ByUnit(rates)) = lane.card_rates.as_deref() {
+                let mean = over_all_products(&CARD_RATE, rates, &weights);
+                lane.card_rates = Some(Arc::new(CardRates::ByUnit(mean)));
+            }
+        }
         case.processes.retain(|process| process.product == ProductId(0));
         Self {
             products: ti_vec![String::new()],

@@ -10,3 +10,4 @@ mod what_if;
 
 pub use crate::case::Requirement;
 pub use sampler::Sampler;
+pub use variants::MissPenalties;

@@ -1,12 +1,14 @@
 //! A case and a seed → a case with equally likely scenarios: the sampled model (8) of Azaron et al.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 
-use anyhow::{Error, Result, ensure};
+use anyhow::{Error, Result, bail, ensure};
 
 use super::draws::Draws;
 use crate::case::{
-    Case, Distribution, Economy, Extent, InputColumn, PeriodId, ProductId, Site, Subject, Varying, When, limits,
+    Case, Distribution, Economy, Extent, InputColumn, LaneTerms, PeriodId, ProductId, Site, Subject, Varying, When,
+    limits,
 };
 
 /// Up to this many ways in which the unreliable sites can fail or last, each is kept with its true probability.
@@ -85,9 +87,23 @@ impl Variation<'_> {
             );
             let has_failed = failures
                 .iter()
-                .any(|of_site| of_site[scenario].is_some_and(|first| first <= period));
+                .any(|of_site| of_site[scenario].iter().any(|outage| outage.covers(period)));
             if has_failed && can_be_lost(column, in_table) {
                 return Some(column.value_on_failure());
+            }
+            let has_recovered = failures
+                .iter()
+                .any(|of_site| of_site[scenario].iter().any(|outage| outage.end == Some(period)));
+            if column.states_outage() && has_recovered {
+                // The drawn outage ends here, unless the table itself has the site down.
+                let earlier = (0..=period.0).rev().map(|period| When {
+                    economy: draws.economies[scenario],
+                    period: PeriodId(period),
+                });
+                return earlier
+                    .filter_map(|when| table.stated(product, when))
+                    .next()
+                    .or(Some(0.0));
             }
             if in_table.is_nan() {
                 return None;
@@ -97,7 +113,7 @@ impl Variation<'_> {
             };
             let score = draws.score(scenario, period, covered.place);
             let drawn = covered.distribution.value(score, in_table, period);
-            let is_usable = drawn < limits::MAGNITUDE || in_table.is_infinite();
+            let is_usable = drawn.abs() < limits::MAGNITUDE || in_table.is_infinite();
             *is_too_large |= !is_usable;
             Some(drawn)
         })
@@ -170,12 +186,14 @@ impl Outline<'_> {
             })
             .collect();
         let mut is_too_large = false;
-        let mut case = self.base.over(economies, |subject, column, table| {
-            match self.variation(subject, column, table) {
+        let mut case = self.base.over(
+            economies,
+            |economy| draws.economies[economy.0],
+            |subject, column, table| match self.variation(subject, column, table) {
                 Some(variation) => variation.draw(column, table, &draws, &mut is_too_large),
                 None => table.clone(),
-            }
-        });
+            },
+        );
         ensure!(
             !is_too_large,
             "a drawn value is over the limit of {:e}; check the distributions",
@@ -186,9 +204,28 @@ impl Outline<'_> {
             case.set_reliability(site, 1.0);
         }
         case.fingerprint = case.fingerprint.derived(&format!("sampled {scenarios} {seed}"));
+        case.set_top_levels();
+        if let Some(fault) = case.faults().into_iter().next() {
+            bail!("in the sample, {}", fault.message);
+        }
         case.list_scenarios().map_err(Error::msg)?;
         Ok(case)
     }
+}
+
+/// The case with terms on each lane that a distribution draws one of.
+fn with_drawn_terms(base: &Case) -> Cow<'_, Case> {
+    let mut case = Cow::Borrowed(base);
+    let distributions = base.origin.randomness.distributions.iter();
+    let of_terms = distributions.filter(|drawn| LaneTerms::PARAMETERS.iter().any(|column| column.name == drawn.column));
+    for &(subject, _) in of_terms.flat_map(|drawn| &drawn.cells) {
+        if let Subject::Lane(id) = subject
+            && base.lanes[id].stated_terms.is_none()
+        {
+            case.to_mut().lanes[id].terms_mut();
+        }
+    }
+    case
 }
 
 /// A sample with this many rows in scenarios.csv, unless that would be over a limit on size.
@@ -204,6 +241,8 @@ pub fn draw(base: &Case, scenarios: usize, seed: u64) -> Result<Case> {
     let listed_states = if lists_states { states } else { 1 };
     base.check_model_size(scenarios * listed_states).map_err(Error::msg)?;
 
+    let with_terms = with_drawn_terms(base);
+    let base = &*with_terms;
     let outline = Outline {
         base,
         scenarios,

@@ -4,10 +4,24 @@ use crate::case::{
     Case, Facility, InputColumn, Lane, Outage, PeriodId, Requirement, Site, SizeId, Standing, Subject, Varying,
 };
 
+/// What a unit of hard demand, and one of a hard service level, pays if it is missed. `None` leaves it hard.
+#[derive(Clone, Copy)]
+pub struct MissPenalties {
+    pub demand: Option<f64>,
+    pub service: Option<f64>,
+}
+
+/// A table of penalties, with this one wherever it has none.
+fn or_else(penalties: &Varying, penalty: Option<f64>) -> Varying {
+    Varying::tabulate(penalties.extent(), |product, when| {
+        penalties.stated(product, when).or(penalty)
+    })
+}
+
 impl Case {
     /// The case with the same scenarios, in which `replace` gives each parameter.
     fn with_parameters(&self, replace: impl FnMut(Subject, &'static InputColumn, &Varying) -> Varying) -> Self {
-        let changed = self.over(self.economies.clone(), replace);
+        let changed = self.over(self.economies.clone(), |economy| economy, replace);
         Self {
             scenarios: self.scenarios.clone(),
             ..changed
@@ -28,8 +42,12 @@ impl Case {
         };
         match requirement {
             Requirement::EmissionsLimit => self.emissions_limit.is_some(),
-            Requirement::ServiceLevels => !self.service_levels.is_empty(),
+            Requirement::ServiceLevels => self.service_levels.iter().any(|level| level.penalty.any(f64::is_nan)),
             Requirement::MinThroughput => self.sizes.iter().any(|size| size.min_throughput.is_ever_positive()),
+            Requirement::MinSupply => self
+                .suppliers
+                .iter()
+                .any(|supplier| supplier.min_supply.is_ever_positive()),
             Requirement::MinFlow => self.lanes.iter().any(Lane::has_minimum),
             Requirement::MinStock => self
                 .facilities
@@ -43,20 +61,23 @@ impl Case {
 
     pub(crate) fn without(&self, requirement: Requirement) -> Self {
         match requirement {
-            Requirement::MinThroughput | Requirement::MinFlow | Requirement::MinStock | Requirement::StockLimits => {
-                self.with_parameters(|_, column, value| match column.default_value() {
-                    Some(default) if column.requirement == Some(requirement) => Varying::constant(default),
-                    _ => value.clone(),
-                })
-            }
+            Requirement::MinThroughput
+            | Requirement::MinFlow
+            | Requirement::MinSupply
+            | Requirement::MinStock
+            | Requirement::StockLimits => self.with_parameters(|_, column, value| match column.default_value() {
+                Some(default) if column.requirement == Some(requirement) => Varying::constant(default),
+                _ => value.clone(),
+            }),
             Requirement::EmissionsLimit => Self {
                 emissions_limit: None,
                 ..self.clone()
             },
-            Requirement::ServiceLevels => Self {
-                service_levels: Vec::new(),
-                ..self.clone()
-            },
+            // A level that may be missed for nothing is no requirement, and a plan still shows how near it comes.
+            Requirement::ServiceLevels => self.missable(MissPenalties {
+                demand: None,
+                service: Some(0.0),
+            }),
             Requirement::Rules => Self {
                 rules: Vec::new(),
                 ..self.clone()
@@ -69,6 +90,20 @@ impl Case {
                 case
             }
         }
+    }
+
+    /// The case in which what is hard may be missed, at a cost.
+    pub(crate) fn missable(&self, penalties: MissPenalties) -> Self {
+        let mut case = self.clone();
+        for level in &mut case.service_levels {
+            level.penalty = or_else(&level.penalty, penalties.service);
+        }
+        if penalties.demand.is_some() {
+            for customer in &mut case.customers {
+                customer.shortage_cost = or_else(&customer.shortage_cost, penalties.demand);
+            }
+        }
+        case
     }
 
     /// The case in which just those facilities are ever open that have a size marked here, each at a marked size.
@@ -120,6 +155,7 @@ impl Case {
             };
         }
         for (id, size) in case.sizes.iter_mut_enumerated() {
+            size.resize_cost = Varying::UNSTATED;
             if self.is_change_of_size(id) {
                 size.is_available = false;
             }
@@ -163,25 +199,26 @@ impl Case {
     }
 
     /// The case in which every cost and price is 0, nothing is discounted, and there is no budget.
-    fn without_money(&self) -> Self {
+    pub(crate) fn without_money(&self) -> Self {
         let mut case =
             self.with_parameters(|_, column, value| if column.is_money { value.zeroed() } else { value.clone() });
         for period in &mut case.periods {
             period.discount_factor = 1.0;
+        }
+        for lane in case.lanes.iter_mut().filter(|lane| lane.card_rates.is_some()) {
+            lane.terms_mut().rate_factor = Varying::constant(0.0);
+        }
+        for level in &mut case.service_levels {
+            level.penalty = level.penalty.zeroed();
         }
         case.carbon_price = 0.0;
         case.budget = None;
         case
     }
 
-    /// The case in which a scenario's cost is its unmet demand, and nothing else is asked of it.
+    /// The case in which a scenario's cost is its unmet demand.
     pub(crate) fn costing_shortfall(&self) -> Self {
         let mut case = self.without_money();
-        for requirement in self.requirements() {
-            if requirement.is_of_operation() {
-                case = case.without(requirement);
-            }
-        }
         for customer in &mut case.customers {
             customer.shortage_cost = Varying::constant(1.0);
         }

@@ -3,10 +3,11 @@
 use anyhow::{Result, ensure};
 
 use super::record::{Record, is_default, table_text};
-use crate::case::{Case, Economy, EconomyId, Identity, NameIndex, ProductId, Standing, When, defused};
+use crate::case::{Case, Economy, EconomyId, Identity, NameIndex, ProductId, ServiceLevel, Standing, When, defused};
 use crate::input::EVERY_PRODUCT;
 use crate::input::schema::{
-    ARCS, BOM, CUSTOMERS, FACILITIES, GOALS, PERIODS, PRODUCTION, RULES, SCENARIOS, SERVICE, SUPPLIERS,
+    ARCS, BOM, CUSTOMERS, FACILITIES, GOALS, HISTORY, PERIODS, PRODUCTION, PRODUCTS, RATES, RULES, SCENARIOS, SERVICE,
+    SUPPLIERS,
 };
 use crate::input::sheet::flags::STANDINGS;
 use crate::objectives::{Aim, Recourse};
@@ -21,6 +22,8 @@ impl<'a> Record<'a> {
             .fixed("kind", defused(kind).into_owned())
             .number("latitude", identity.place.map(|place| place.latitude))
             .number("longitude", identity.place.map(|place| place.longitude))
+            .number("x", identity.point.map(|point| point.x))
+            .number("y", identity.point.map(|point| point.y))
     }
 
     /// A candidate's status goes without saying.
@@ -48,7 +51,7 @@ fn suppliers(case: &Case) -> Vec<Record<'_>> {
     }
     let records = case.suppliers.iter().map(|supplier| {
         Record::site("supplier", supplier)
-            .parameters(supplier.parameters(), &in_full)
+            .parameters(supplier.parameters(), &supplier.words, &in_full)
             .status(supplier.standing)
     });
     records.collect()
@@ -59,14 +62,14 @@ fn facilities(case: &Case) -> Vec<Record<'_>> {
     let mut records = Vec::new();
     for facility in &case.facilities {
         let site = Record::site("facility", facility)
-            .parameters(facility.parameters(), &[])
+            .parameters(facility.parameters(), &facility.words, &[])
             .status(facility.standing)
             .flag("existing", facility.is_existing);
         let sizes = &case.sizes.raw[facility.size_range.clone()];
         if let [only] = sizes
             && only.name.is_empty()
         {
-            records.push(site.parameters(only.parameters(), &[]));
+            records.push(site.parameters(only.parameters(), &only.words, &[]));
             continue;
         }
         records.push(site);
@@ -74,7 +77,7 @@ fn facilities(case: &Case) -> Vec<Record<'_>> {
             let record = Record::default()
                 .key("facility", &facility.name)
                 .key("size", &size.name);
-            records.push(record.parameters(size.parameters(), &[]));
+            records.push(record.parameters(size.parameters(), &size.words, &[]));
         }
     }
     records
@@ -89,7 +92,7 @@ fn production(case: &Case) -> Vec<Record<'_>> {
             .key("facility", &case.facilities[process.facility].name)
             .key("product", &case.products[process.product])
             .key("recipe", &process.recipe)
-            .parameters(process.parameters(), &[])
+            .parameters(process.parameters(), &process.words, &[])
     });
     records.collect()
 }
@@ -112,30 +115,114 @@ fn bills(case: &Case) -> Vec<Record<'_>> {
 fn customers(case: &Case) -> Vec<Record<'_>> {
     let records = case.customers.iter().map(|customer| {
         Record::site("customer", customer)
-            .parameters(customer.parameters(), &[])
+            .parameters(customer.parameters(), &customer.words, &[])
             .flag("single_source", customer.is_single_sourced)
     });
     records.collect()
 }
 
 fn service(case: &Case) -> Vec<Record<'_>> {
+    let varies = |level: &ServiceLevel| level.share.differences().union(level.penalty.differences()).periods > 1;
+    let finite = |limit: f64| limit.is_finite().then_some(limit);
     let mut records = Vec::new();
     for level in &case.service_levels {
-        let row_count = level.share.differences().periods;
-        let distance = level.distance.is_finite().then_some(level.distance);
+        // A row for one period would take the place of another level's row for all.
+        let is_rival = |other: &&ServiceLevel| {
+            other.distance == level.distance && other.days == level.days && other.customers == level.customers
+        };
+        let names_periods = case.service_levels.iter().filter(is_rival).any(varies);
+        let row_count = if names_periods { case.periods.len() } else { 1 };
         for (id, period) in case.periods.iter_enumerated().take(row_count) {
-            let when = When {
-                period: id,
-                ..When::default()
-            };
-            let Some(share) = level.share.stated(ProductId(0), when) else {
+            let Some(share) = level.share.stated(ProductId(0), When::in_period(id)) else {
                 continue;
             };
             let record = Record::default()
                 .key("customers", &level.label)
-                .key("period", if row_count > 1 { &period.name } else { "" })
-                .number("distance", distance)
-                .number("share", share);
+                .key("period", if names_periods { &period.name } else { "" })
+                .number("distance", finite(level.distance))
+                .number("share", share)
+                .number("days", finite(level.days))
+                .number("penalty", level.penalty_in(id));
+            records.push(record);
+        }
+    }
+    records
+}
+
+/// A product's name, or the sign for each where the case has one without a name.
+fn product_cell(case: &Case, product: ProductId) -> &str {
+    match case.products[product].as_str() {
+        "" => EVERY_PRODUCT,
+        name => name,
+    }
+}
+
+/// A record for every product, if any has a measure or a family.
+fn products(case: &Case) -> Vec<Record<'_>> {
+    if case.families.is_empty() && !case.measures.parameters().any(|(_, measure)| measure.is_ever_stated()) {
+        return Vec::new();
+    }
+    let mut families = vec![""; case.products.len()];
+    for (family, members) in case.families.iter() {
+        for member in members {
+            families[member.0] = family;
+        }
+    }
+    let record = |(product, family): (ProductId, &str)| {
+        let named = Record::default()
+            .key("product", product_cell(case, product))
+            .fixed("family", defused(family).into_owned());
+        case.measures.parameters().fold(named, |record, (column, measure)| {
+            record.number(column.name, measure.stated(product, When::default()))
+        })
+    };
+    case.products.keys().zip(families).map(record).collect()
+}
+
+fn rates(case: &Case) -> Vec<Record<'_>> {
+    let mut records = Vec::new();
+    for card in &case.rate_cards {
+        for band in card
+            .breaks
+            .chunk_by(|one, other| one.max_distance == other.max_distance)
+        {
+            for mut row in band.iter().rev().copied() {
+                let mut record = Record::default().key("rate_card", &card.name);
+                for (column, &mut number) in row.numbers_mut() {
+                    record = record.number(
+                        column.name,
+                        Some(number).filter(|&number| Some(number) != column.default_value()),
+                    );
+                }
+                records.push(record);
+            }
+        }
+    }
+    records
+}
+
+/// The lines of each shipment, which is numbered afresh.
+fn history(case: &Case) -> Vec<Record<'_>> {
+    let facilities = NameIndex::of(case.facilities.iter().map(|facility| facility.name.as_str()));
+    let shares_names = case
+        .customers
+        .iter()
+        .any(|customer| facilities.find(&customer.name).is_some());
+    let shipments = case
+        .history
+        .shipments
+        .iter()
+        .flat_map(|(&site, shipments)| shipments.iter().map(move |shipment| (site, shipment)));
+    let mut records = Vec::new();
+    for (number, (site, shipment)) in (1..).zip(shipments) {
+        for &(product, units) in &shipment.lines {
+            let record = Record::default()
+                .key("from", &case.history.origins[shipment.origin])
+                .key("to", case.site_name(site))
+                .key("to_type", if shares_names { site.role() } else { "" })
+                .key("product", &case.products[product])
+                .numbered("shipment", number)
+                .number("quantity", units);
             records.push(record);
         }
     }
@@ -167,7 +254,7 @@ fn arcs(case: &Case) -> Vec<Record<'_>> {
             .key("from_type", if shares_origins { lane.from.role() } else { "" })
             .key("to_type", if shares_destinations { lane.to.role() } else { "" })
             .key("mode", &lane.mode)
-            .parameters(lane.parameters(), &[])
+            .parameters(lane.stated_parameters(), &lane.words, &[])
             .status(lane.standing)
     });
     records.collect()
@@ -238,6 +325,17 @@ fn settings(case: &Case) -> String {
     if let Some(limit) = case.emissions_limit {
         text += &format!("emissions_limit = {}\n", exact(limit));
     }
+    if case.carrying_rate > 0.0 {
+        text += &format!("carrying_rate = {}\n", exact(case.carrying_rate));
+    }
+    if case.pooling_step != Case::DEFAULT_POOLING_STEP {
+        text += &format!("pooling_step = {}\n", exact(case.pooling_step));
+    }
+    for (key, label) in [("currency", &case.units.currency), ("unit", &case.units.unit)] {
+        if let Some(label) = label {
+            text += &format!("{key} = {}\n", toml::Value::from(label.as_str()));
+        }
+    }
     text
 }
 
@@ -248,12 +346,15 @@ pub fn files(case: &Case, more_settings: &str) -> Result<Vec<(String, String)>> 
         "a product is named {EVERY_PRODUCT}, which format 2 reads as each product; rename it"
     );
     let tables = [
+        (&PRODUCTS, products(case)),
         (&SUPPLIERS, suppliers(case)),
         (&FACILITIES, facilities(case)),
         (&PRODUCTION, production(case)),
         (&BOM, bills(case)),
         (&CUSTOMERS, customers(case)),
         (&ARCS, arcs(case)),
+        (&RATES, rates(case)),
+        (&HISTORY, history(case)),
         (&PERIODS, periods(case)),
         (&SCENARIOS, scenarios(case)),
         (&SERVICE, service(case)),
@@ -265,7 +366,7 @@ pub fn files(case: &Case, more_settings: &str) -> Result<Vec<(String, String)>> 
     for (schema, records) in tables {
         if schema.required || !records.is_empty() {
             // Products are numbered as the reader meets them, so the first table lists them all.
-            let lists_products = names_products && files.is_empty();
+            let lists_products = names_products && files.is_empty() && !schema.is(&PRODUCTS);
             files.push((schema.file_name(), table_text(case, schema, records, lists_products)?));
         }
     }

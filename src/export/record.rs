@@ -4,8 +4,10 @@ use std::borrow::Cow;
 
 use anyhow::{Result, ensure};
 
-use crate::case::{Case, Extent, Holds, InputColumn, ProductId, Varying, When, defused, limits};
-use crate::input::schema::Schema;
+use crate::case::{
+    Case, Extent, Holds, InputColumn, Ledger, Measure, ProductId, Varying, When, Words, defused, limits,
+};
+use crate::input::schema::{COST_CATEGORY, Schema};
 use crate::text::exact;
 
 /// The keys that a row states.
@@ -37,8 +39,10 @@ impl Narrowing {
     }
 
     /// The keys that a parameter's rows must state.
-    fn of(column: &InputColumn, value: &Varying) -> Self {
-        let differences = value.differences();
+    fn of(column: &InputColumn, value: &Varying, words: Option<&Varying>) -> Self {
+        let differences = value
+            .differences()
+            .union(words.map_or(Extent::ONE, Varying::differences));
         // A no ends an outage only on a row that names a period.
         let may_end_outage = column.states_outage() && value.any(|flag| flag == 0.0) && value.extent().periods > 1;
         Self {
@@ -99,11 +103,28 @@ impl Row {
 struct VaryingField<'a> {
     column: &'static InputColumn,
     value: &'a Varying,
+    /// The measure that each cell is, or its category.
+    words: Option<&'a Varying>,
     narrowing: Narrowing,
 }
 
+/// The category of a row's costs, as a place among the case's labels, and how it labels them. The costs of one subject
+/// take a row for each.
+type Booking = Option<(f64, Ledger)>;
+
 impl VaryingField<'_> {
-    fn text(&self, row: Row) -> String {
+    fn word(&self, row: Row) -> Option<f64> {
+        self.words?.stated(row.product, row.when)
+    }
+
+    fn booking(&self, row: Row) -> Booking {
+        let ledger = self.column.ledger;
+        self.word(row)
+            .filter(|_| ledger != Ledger::Never)
+            .map(|category| (category, ledger))
+    }
+
+    fn text(&self, row: Row, case: &Case) -> String {
         let Some(value) = self.value.stated(row.product, row.when) else {
             return String::new();
         };
@@ -114,6 +135,11 @@ impl VaryingField<'_> {
         match self.column.holds {
             Holds::Flag if value > 0.0 => "yes".to_owned(),
             Holds::Flag => "no".to_owned(),
+            Holds::Label => defused(case.label(value)).into_owned(),
+            Holds::Usage => match self.word(row).and_then(Measure::of_code) {
+                Some(measure) => measure.name().to_owned(),
+                None => exact(value),
+            },
             _ => exact(value),
         }
     }
@@ -135,6 +161,11 @@ pub struct Record<'a> {
 }
 
 impl<'a> Record<'a> {
+    pub fn numbered(mut self, column: &'static str, number: usize) -> Self {
+        self.keys.push((column, number.to_string().into()));
+        self
+    }
+
     pub fn key(mut self, column: &'static str, name: &'a str) -> Self {
         self.keys.push((column, defused(name)));
         self
@@ -159,17 +190,20 @@ impl<'a> Record<'a> {
     pub fn parameters(
         mut self,
         all: impl Iterator<Item = (&'static InputColumn, &'a Varying)>,
+        words: &'a Words,
         in_full: &[&str],
     ) -> Self {
         for (column, value) in all {
-            if is_default(column, value) && !in_full.contains(&column.name) {
+            let words = words.of(column.name);
+            if is_default(column, value) && words.is_none() && !in_full.contains(&column.name) {
                 continue;
             }
-            let narrowing = Narrowing::of(column, value);
-            if column.by_product || column.by_scenario || narrowing != Narrowing::NONE {
+            let narrowing = Narrowing::of(column, value, words);
+            if column.by_product || column.by_scenario || narrowing != Narrowing::NONE || words.is_some() {
                 self.varying.push(VaryingField {
                     column,
                     value,
+                    words,
                     narrowing,
                 });
             } else {
@@ -194,6 +228,12 @@ impl<'a> Record<'a> {
 
     /// Whether it has anything to write in a column.
     fn uses(&self, column: &str) -> bool {
+        if column == COST_CATEGORY.name {
+            return self
+                .varying
+                .iter()
+                .any(|field| field.words.is_some() && field.column.ledger != Ledger::Never);
+        }
         self.keys.iter().any(|(name, text)| *name == column && !text.is_empty())
             || self
                 .fixed
@@ -205,14 +245,30 @@ impl<'a> Record<'a> {
                 .any(|field| field.column.name == column || field.narrowing.states(column))
     }
 
+    /// The bookings of the costs on a row, after `None` for all that has no category.
+    fn bookings(&self, row: Row) -> Vec<Booking> {
+        let mut bookings = vec![None];
+        for field in self.varying.iter().filter(|field| field.narrowing == row.narrowing) {
+            if !bookings.contains(&field.booking(row)) {
+                bookings.push(field.booking(row));
+            }
+        }
+        bookings
+    }
+
     /// A row's cell in a column of values. It is blank for a key.
-    fn value(&self, column: &str, row: Row) -> String {
+    fn value(&self, column: &str, row: Row, booking: Booking, case: &Case) -> String {
         let is_meant = |field: &&VaryingField| field.column.name == column && field.narrowing == row.narrowing;
         if let Some(field) = self.varying.iter().find(is_meant) {
-            return field.text(row);
+            return if field.booking(row) == booking {
+                field.text(row, case)
+            } else {
+                String::new()
+            };
         }
-        match self.fixed.iter().find(|(name, _)| *name == column) {
-            Some((_, text)) if row.narrowing == Narrowing::NONE => text.clone(),
+        match (self.fixed.iter().find(|(name, _)| *name == column), booking) {
+            (Some((_, text)), None) if row.narrowing == Narrowing::NONE => text.clone(),
+            (_, Some((category, _))) if column == COST_CATEGORY.name => defused(case.label(category)).into_owned(),
             _ => String::new(),
         }
     }
@@ -238,9 +294,16 @@ impl TableWriter<'_> {
                 continue;
             }
             for row in narrowing.rows(self.case) {
-                let values: Vec<String> = self.columns.iter().map(|column| record.value(column, row)).collect();
-                if is_compulsory || values.iter().any(|value| !value.is_empty()) {
-                    self.write_row(record, row, &values)?;
+                let bookings = record.bookings(row);
+                for &booking in &bookings {
+                    let values: Vec<String> = self
+                        .columns
+                        .iter()
+                        .map(|column| record.value(column, row, booking, self.case))
+                        .collect();
+                    if (is_compulsory && bookings.len() == 1) || values.iter().any(|value| !value.is_empty()) {
+                        self.write_row(record, row, &values)?;
+                    }
                 }
             }
         }

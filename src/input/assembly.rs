@@ -7,20 +7,26 @@ use typed_index_collections::TiVec;
 
 use super::assumptions::products::{self, SiteProducts};
 use super::assumptions::{coordinates, makers, numbering, totals, units};
-use super::checks::{Reach, unused};
+use super::checks::{Reach, logistics, unused};
 use super::files::CaseSource;
 use super::findings::Findings;
+use super::location::Location;
 use super::sheet::Heading;
 use super::statements::{Context, Statements};
 use super::tables::bills::BillTable;
 use super::tables::production::{self, ProductionTable};
+use super::tables::products::ProductTable;
+use super::tables::rates::RateTable;
 use super::tables::routes::RouteTable;
 use super::tables::sites::SiteTable;
 use super::tables::{arcs, status};
-use crate::case::{Case, Economy, NameIndex, Period, StatedHeading};
+use crate::case::{Case, Economy, History, NameIndex, Period, ProductId, Site, StatedHeading, Subject};
 
 /// The tables of the network. Each is `None` where it is absent or unreadable.
 pub struct NetworkTables<'a> {
+    pub products: ProductTable<'a>,
+    pub rates: RateTable<'a>,
+    pub history: Arc<History>,
     pub suppliers: Option<SiteTable<'a>>,
     pub facilities: Option<SiteTable<'a>>,
     pub customers: Option<SiteTable<'a>>,
@@ -53,7 +59,8 @@ impl<'a> NetworkTables<'a> {
     }
 
     fn headings(&self) -> impl Iterator<Item = Heading<'a>> {
-        self.statements().flat_map(|statements| statements.table.headings())
+        let of_network = self.statements().flat_map(|statements| statements.table.headings());
+        of_network.chain(self.products.headings.iter().copied())
     }
 
     /// How many numbers the tables come to, spelled out by product, period and scenario.
@@ -86,12 +93,11 @@ impl<'a> NetworkTables<'a> {
             arcs::add_lanes(&mut case, table, context, findings);
             unused::check_distance_units(&case, &table.statements.table, findings);
         }
-        case.processes = match &self.production {
-            Some(table) => table.processes(&self.recipes, &case, context, findings),
-            None => case.implied_processes(),
-        };
+        if let Some(table) = &self.production {
+            case.processes = table.processes(&self.recipes, &case, context, findings);
+        }
         if !findings.has_errors() {
-            case.list_components();
+            case.settle();
             production::warn_of_unused_bills(&case, &self.bills, findings);
             if let Some(table) = &self.facilities {
                 unused::warn_of_facilities(&case, &table.statements, findings);
@@ -117,9 +123,17 @@ impl<'a> NetworkTables<'a> {
                 text: heading.text.to_owned(),
                 scale: heading.part.provenance.scale(heading.column.name),
             });
+        let context = &self.context;
+        let members = context
+            .family_members
+            .iter()
+            .map(|members| members.iter().copied().map(ProductId).collect());
+        let families = context.families.iter().map(str::to_owned).zip(members);
         Case {
             name: settings.name.as_ref().unwrap_or(&source.name).clone(),
+            measures: self.products.measures(products.len()),
             products,
+            families: Arc::new(families.collect()),
             periods: periods.into(),
             economies: economies.into(),
             scenarios: TiVec::new(),
@@ -133,6 +147,12 @@ impl<'a> NetworkTables<'a> {
             lanes: TiVec::new(),
             distant_lanes: Arc::default(),
             service_levels: Vec::new(),
+            rate_cards: self.rates.cards.clone(),
+            history: Arc::clone(&self.history),
+            labels: Arc::new(context.labels.iter().map(str::to_owned).collect()),
+            carrying_rate: settings.carrying_rate,
+            pooling_step: settings.pooling_step.unwrap_or(Case::DEFAULT_POOLING_STEP),
+            units: settings.units.clone(),
             geography: settings.geography,
             carbon_price: settings.carbon_price,
             emissions_limit: settings.emissions_limit,
@@ -166,11 +186,34 @@ impl<'a> NetworkTables<'a> {
         }
     }
 
+    /// The line on which a site or a lane states a column.
+    fn line_stating(&self, case: &Case, subject: Subject, column: &str) -> Option<Location<'a>> {
+        let (table, place) = match subject {
+            Subject::Site(Site::Supplier(id)) => (&self.suppliers, id.0),
+            Subject::Site(Site::Facility(id)) => (&self.facilities, id.0),
+            Subject::Site(Site::Customer(id)) => (&self.customers, id.0),
+            Subject::Lane(id) => return Some(arcs::line_stating(self.arcs.as_ref()?, case, &case.lanes[id], column)),
+            _ => return None,
+        };
+        Some(table.as_ref()?.statements.line_stating(place, column))
+    }
+
+    /// Reports what the case's columns lack, and a cost that can fall without limit.
+    pub fn report_faults(&self, case: &Case, findings: &mut Findings) {
+        for fault in case.faults() {
+            let at = self.line_stating(case, fault.subject, fault.column);
+            findings.error(at.unwrap_or((&case.name, 0).into()), fault.message);
+        }
+    }
+
     /// Warns of all that may not be what was meant. The case must have no mistakes.
     pub fn warn(&self, case: &Case, findings: &mut Findings) {
         for table in self.statements() {
             status::warn_of_blanks(table, findings);
+            table.warn_of_idle_categories(findings);
         }
+        let line_stating = |subject, column: &str| self.line_stating(case, subject, column);
+        logistics::warn(case, &self.rates.places, &line_stating, findings);
         let input_tables: Vec<_> = self.statements().map(|statements| &statements.table).collect();
         numbering::warn(&input_tables, findings);
         let site_tables: Vec<_> = self.site_tables().collect();

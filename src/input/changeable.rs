@@ -2,13 +2,15 @@
 
 use super::findings::listed;
 use super::schema::{
-    ARCS, CUSTOMERS, FACILITIES, PERIODS, PRODUCTION, RULES, SCENARIOS, SERVICE, SETTINGS, SUPPLIERS, Schema, is_among,
-    squashed,
+    ARCS, CUSTOMERS, FACILITIES, PERIODS, PRODUCTION, PRODUCTS, RATES, RULES, SCENARIOS, SERVICE, SETTINGS, SUPPLIERS,
+    Schema, is_among, squashed,
 };
 use super::sheet::header;
-use crate::case::{DistanceUnit, InputColumn, Parameter, WhatIf, did_you_mean_or, quoted, tidied};
+use crate::case::{DistanceUnit, Holds, InputColumn, Parameter, WhatIf, did_you_mean_or, quoted, tidied};
 
-pub const CHANGEABLE: [&Schema; 10] = [
+pub const CHANGEABLE: [&Schema; 12] = [
+    &PRODUCTS,
+    &RATES,
     &SUPPLIERS,
     &FACILITIES,
     &CUSTOMERS,
@@ -36,7 +38,7 @@ impl NamedColumn {
     fn takes_key(self, key: &str) -> bool {
         let Self { schema, column } = self;
         match key {
-            "site" => !schema.is(&SCENARIOS) && !schema.is(&PERIODS) && !schema.is(&SETTINGS),
+            "site" => !schema.is(&SCENARIOS) && !schema.is(&PERIODS) && !schema.is(&SETTINGS) && !schema.is(&PRODUCTS),
             "size" => column.by_size,
             "from" | "to" | "mode" => schema.is_of_lanes(),
             "recipe" => schema.is(&PRODUCTION),
@@ -113,7 +115,8 @@ impl Parameter {
 
     /// Whether it takes only whole numbers.
     pub(crate) fn is_count(&self) -> bool {
-        self.find().is_ok_and(|named| named.schema.is(&RULES))
+        self.find()
+            .is_ok_and(|named| named.schema.is(&RULES) || named.column.holds == Holds::Count)
     }
 
     /// Whether its values are words.

@@ -257,9 +257,11 @@ fn meaning(case: &Case) -> String {
         periods: case.periods.len(),
         economies: case.economies.len(),
     };
-    let spelled_out = case.over(case.economies.clone(), |_, _, values| {
-        Varying::tabulate(extent, |product, when| Some(values.stated(product, when)? + 0.0))
-    });
+    let spelled_out = case.over(
+        case.economies.clone(),
+        |economy| economy,
+        |_, _, values| Varying::tabulate(extent, |product, when| Some(values.stated(product, when)? + 0.0)),
+    );
     let comparable = Case {
         fingerprint: Default::default(),
         remarks: Default::default(),
@@ -290,18 +292,22 @@ fn every_parameter_survives_being_written() {
     assert_round_trip(&Case::from_tables(MAPPED).unwrap());
     let case = Case::from_tables(FULL.into_iter().chain([TIMED[0]])).unwrap();
     let mut random = ChaCha8Rng::seed_from_u64(1);
-    let mut filled = case.over(case.economies.clone(), |_, column, _| {
-        let count = |varies: bool, count: usize| if varies { count } else { 1 };
-        let extent = Extent {
-            products: count(column.by_product, case.products.len()),
-            periods: count(column.by_period, case.periods.len()),
-            economies: count(column.by_scenario, case.economies.len()),
-        };
-        Varying::tabulate(extent, |_, _| {
-            let value: f64 = random.random_range(0.1..0.9);
-            Some(if column.is_numeric() { value } else { value.round() })
-        })
-    });
+    let mut filled = case.over(
+        case.economies.clone(),
+        |economy| economy,
+        |_, column, _| {
+            let count = |varies: bool, count: usize| if varies { count } else { 1 };
+            let extent = Extent {
+                products: count(column.by_product, case.products.len()),
+                periods: count(column.by_period, case.periods.len()),
+                economies: count(column.by_scenario, case.economies.len()),
+            };
+            Varying::tabulate(extent, |_, _| {
+                let value: f64 = random.random_range(0.1..0.9);
+                Some(if column.is_numeric() { value } else { value.round() })
+            })
+        },
+    );
     for lane in &mut filled.lanes {
         lane.length = lane.distance.greatest();
         lane.max_distance = Varying::constant(1.0);

@@ -9,15 +9,17 @@ use super::files::CaseSource;
 use super::findings::Findings;
 use super::layout::{Directory, LayoutContext, LongForm};
 use super::schema::{
-    ARCS, BOM, CUSTOMERS, FACILITIES, GOALS, PERIODS, PRODUCTION, RULES, SCENARIOS, SERVICE, SUPPLIERS,
+    ARCS, BOM, CUSTOMERS, FACILITIES, GOALS, HISTORY, PERIODS, PRODUCTION, PRODUCTS, RATES, RULES, SCENARIOS, SERVICE,
+    SUPPLIERS,
 };
 use super::sheet::number::Locale;
 use super::sheet::wide::Keys;
 use super::statements::{Context, Statements};
 use super::tables::production::ProductionTable;
+use super::tables::products::ProductTable;
 use super::tables::routes::RouteTable;
 use super::tables::sites::SiteTable;
-use super::tables::{bills, goals, periods, rules, scenarios, service, what_ifs};
+use super::tables::{bills, goals, history, periods, rates, rules, scenarios, service, what_ifs};
 use crate::case::{Case, Economy, NameIndex, Period, WhatIf, limits};
 use crate::errors::Mistakes;
 
@@ -75,7 +77,10 @@ fn read_requirements(
         ..context.keys()
     });
 
-    let form = LongForm::read(&SERVICE, by_period, findings);
+    let mut form = LongForm::read(&SERVICE, by_period, findings);
+    for part in form.parts_mut() {
+        service::read_days_as_periods(part, &context.periods);
+    }
     if let Some(table) = form.table(plain, findings)
         && tables.customers.is_some()
     {
@@ -130,6 +135,12 @@ pub fn read(source: &CaseSource, findings: &mut Findings) -> Option<Case> {
     let economies = read_economies(plain, &mut context, findings);
     let periods = read_periods(plain, &mut context, findings);
 
+    let form = LongForm::read(&PRODUCTS, plain, findings);
+    let products = match form.table(plain, findings) {
+        Some(table) => ProductTable::read(&table, &mut context, findings),
+        None => ProductTable::default(),
+    };
+
     let form = LongForm::read(&SUPPLIERS, plain.or_wide(context.keys()), findings);
     let suppliers = read_sites(&form, plain, &mut context, findings);
     let supplier_names = names_in(&suppliers, form.is_absent, &no_names);
@@ -158,7 +169,7 @@ pub fn read(source: &CaseSource, findings: &mut Findings) -> Option<Case> {
 
     let form = LongForm::read(&BOM, plain, findings);
     let bills = match form.table(plain, findings) {
-        Some(table) => bills::read(&table, &mut context.products, &mut recipes, findings),
+        Some(table) => bills::read(&table, &mut context, &mut recipes, findings),
         None => Default::default(),
     };
 
@@ -182,8 +193,23 @@ pub fn read(source: &CaseSource, findings: &mut Findings) -> Option<Case> {
     let knows_sites = directory.is_complete();
     arcs.take_if(|table| !knows_sites && !table.routes.groups.is_empty());
 
+    let form = LongForm::read(&RATES, plain, findings);
+    let rates = match form.table(plain, findings) {
+        Some(table) => rates::read(&table, findings),
+        None => Default::default(),
+    };
+
+    let form = LongForm::read(&HISTORY, plain, findings);
+    let history = match form.table(plain, findings) {
+        Some(table) => Arc::new(history::read(&table, &directory, &mut context, findings)),
+        None => Arc::default(),
+    };
+
     let knows_facilities = facility_names.is_some();
     let tables = NetworkTables {
+        products,
+        rates,
+        history,
         suppliers,
         facilities,
         customers,
@@ -221,6 +247,11 @@ fn finish(mut case: Case, tables: &NetworkTables, plain: LayoutContext, findings
     if let Some(root) = &source.settings.root {
         unused::check_settings(&case, root, findings);
     }
+    if !findings.has_errors() {
+        tables.report_faults(&case, findings);
+    }
+    // Earlier releases left all of format 3 unread.
+    findings.has_correction |= case.needs_format_3();
     if !findings.has_errors() {
         tables.warn(&case, findings);
     }

@@ -1,7 +1,9 @@
 //! The tables of a case, their columns, and what else people call them.
 
 use crate::case::Holds::{Amount, Angle, Chance, Flag, Key, Label, Limit, Ratio, SignedAmount, Status, Target};
-use crate::case::{CaseField, Customer, Facility, InputColumn, Lane, Process, Size, Supplier, column};
+use crate::case::{
+    Break, CaseField, Customer, Facility, InputColumn, Lane, LaneTerms, Measures, Process, Size, Supplier, column,
+};
 
 /// What case.toml says of the format.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -57,7 +59,11 @@ pub struct Schema {
     pub others: &'static [InputColumn],
     /// The column meant by a header that is only a scenario's or a product's name.
     pub main_value: Option<&'static str>,
-    pub is_of_format_2: bool,
+    /// The earliest case format that has it.
+    pub first_format: u8,
+    /// A file of its name holds it only if the header has, for each of these, one of the columns that it lists. Earlier
+    /// formats left such a name to the user.
+    pub signature: &'static [&'static str],
     /// Each row is a requirement of its own, and not one of several about the same thing.
     pub rows_stand_alone: bool,
     /// The format of the case that is being read.
@@ -89,7 +95,7 @@ impl Schema {
     }
 
     pub fn is_of_lanes(&self) -> bool {
-        self.keys[0].name == FROM.name
+        self.is(&ARCS)
     }
 
     pub fn is_of_sites(&self) -> bool {
@@ -111,7 +117,7 @@ impl Schema {
 
     /// Whether a case that was written for an earlier format may have this column's name for something else.
     pub fn may_predate(&self, column: &InputColumn) -> bool {
-        let least_format = if self.is_of_format_2 || self.has_periods { 2 } else { 1 };
+        let least_format = self.first_format.max(if self.has_periods { 2 } else { 1 });
         self.format == CaseFormat::Unstated && column.first_format > least_format
     }
 }
@@ -124,7 +130,8 @@ const OPTIONAL: Schema = Schema {
     parameters: &[],
     others: &[],
     main_value: None,
-    is_of_format_2: false,
+    first_format: 1,
+    signature: &[],
     rows_stand_alone: false,
     format: CaseFormat::NEWEST,
     has_periods: true,
@@ -137,6 +144,14 @@ const RECIPE: InputColumn = column("recipe", Key, "process");
 const KIND: InputColumn = column("kind", Label, "").describes_site().format_2();
 const LATITUDE: InputColumn = column("latitude", Angle(90), "lat").describes_site();
 const LONGITUDE: InputColumn = column("longitude", Angle(360), "lon lng long").describes_site();
+const X: InputColumn = column("x", SignedAmount, "xcoordinate xcoord")
+    .describes_site()
+    .format_3();
+const Y: InputColumn = column("y", SignedAmount, "ycoordinate ycoord")
+    .describes_site()
+    .format_3();
+/// The ledger's line for the costs on its own row. It goes with whatever keys that row has.
+pub const COST_CATEGORY: InputColumn = column("cost_category", Label, "").by_all_keys().by_size().format_3();
 const FROM: InputColumn = column("from", Key, "origin source src fromsite");
 const TO: InputColumn = column("to", Key, "destination dest dst target sink tosite");
 const FROM_TYPE: InputColumn = column("from_type", Key, "origintype sourcetype");
@@ -172,7 +187,17 @@ pub static SUPPLIERS: Schema = Schema {
         SCENARIO,
     ],
     parameters: &[Supplier::PARAMETERS],
-    others: &[STATUS.format_3(), CAN_USE, MUST_USE, KIND, LATITUDE, LONGITUDE],
+    others: &[
+        STATUS.format_3(),
+        CAN_USE,
+        MUST_USE,
+        KIND,
+        LATITUDE,
+        LONGITUDE,
+        X,
+        Y,
+        COST_CATEGORY,
+    ],
     ..OPTIONAL
 };
 
@@ -200,6 +225,9 @@ pub static FACILITIES: Schema = Schema {
         column("kind", Label, "type facilitytype").describes_site(),
         LATITUDE,
         LONGITUDE,
+        X,
+        Y,
+        COST_CATEGORY,
     ],
     ..OPTIONAL
 };
@@ -214,7 +242,8 @@ pub static PRODUCTION: Schema = Schema {
         SCENARIO,
     ],
     parameters: &[Process::PARAMETERS],
-    is_of_format_2: true,
+    others: &[COST_CATEGORY],
+    first_format: 2,
     ..OPTIONAL
 };
 
@@ -226,8 +255,8 @@ pub static BOM: Schema = Schema {
         RECIPE,
         column("component", Key, "material ingredient part child").required(),
     ],
-    others: &[column("quantity", Ratio, "qty amount").required()],
-    is_of_format_2: true,
+    others: &[column("quantity", Target, "qty amount").formerly(Ratio).required()],
+    first_format: 2,
     ..OPTIONAL
 };
 
@@ -250,6 +279,8 @@ pub static CUSTOMERS: Schema = Schema {
         KIND,
         LATITUDE,
         LONGITUDE,
+        X,
+        Y,
     ],
     ..OPTIONAL
 };
@@ -269,8 +300,8 @@ pub static ARCS: Schema = Schema {
         PERIOD,
         SCENARIO,
     ],
-    parameters: &[Lane::PARAMETERS],
-    others: &[STATUS.format_3(), CAN_USE, MUST_USE],
+    parameters: &[Lane::PARAMETERS, LaneTerms::PARAMETERS],
+    others: &[STATUS.format_3(), CAN_USE, MUST_USE, COST_CATEGORY],
     ..OPTIONAL
 };
 
@@ -288,8 +319,56 @@ pub static SERVICE: Schema = Schema {
             .by_period()
             .required()
             .kept_in(CaseField::ServiceShare),
+        column("days", Limit, "withindays maxdays")
+            .format_3()
+            .kept_in(CaseField::ServiceDays),
+        column("penalty", Amount, "")
+            .format_3()
+            .by_period()
+            .money("per unit that the level lacks")
+            .kept_in(CaseField::ServicePenalty),
     ],
-    is_of_format_2: true,
+    first_format: 2,
+    ..OPTIONAL
+};
+
+pub static PRODUCTS: Schema = Schema {
+    name: "products",
+    keys: &[column("product", Key, "sku item commodity material name id").required()],
+    parameters: &[Measures::PARAMETERS],
+    others: &[column("family", Label, "productfamily")],
+    first_format: 3,
+    signature: &["product", "weight volume value family"],
+    ..OPTIONAL
+};
+
+pub static RATES: Schema = Schema {
+    name: "rates",
+    synonyms: "ratecards",
+    keys: &[column("rate_card", Key, "").required()],
+    others: Break::COLUMNS,
+    first_format: 3,
+    signature: &["rate_card"],
+    rows_stand_alone: true,
+    ..OPTIONAL
+};
+
+pub static HISTORY: Schema = Schema {
+    name: "history",
+    keys: &[
+        FROM.required(),
+        TO.required(),
+        FROM_TYPE,
+        TO_TYPE,
+        MODE,
+        PRODUCT,
+        column("shipment", Key, "shipmentno shipmentnumber"),
+        column("date", Key, "shipdate"),
+    ],
+    others: &[column("quantity", Amount, "qty units").required()],
+    first_format: 3,
+    signature: &["from", "to", "quantity"],
+    rows_stand_alone: true,
     ..OPTIONAL
 };
 
@@ -306,6 +385,7 @@ pub static DESIGN: Schema = Schema {
         TO_TYPE,
         MODE,
         PERIOD,
+        column("level", Key, ""),
     ],
     ..OPTIONAL
 };
@@ -316,7 +396,7 @@ pub static WHAT_IFS: Schema = Schema {
     keys: &[
         column("name", Key, "whatif id").required(),
         column("table", Key, "file sheet").required(),
-        column("site", Key, "sites supplier facility customer"),
+        column("site", Key, "sites supplier facility customer ratecard"),
         SIZE,
         FROM,
         TO,
@@ -342,6 +422,8 @@ pub static SETTINGS: Schema = Schema {
     others: &[
         column("carbon_price", Amount, "").kept_in(CaseField::CarbonPrice),
         column("emissions_limit", Limit, "").kept_in(CaseField::EmissionsLimit),
+        column("carrying_rate", Ratio, "").kept_in(CaseField::CarryingRate),
+        column("pooling_step", Ratio, "").kept_in(CaseField::PoolingStep),
     ],
     ..OPTIONAL
 };
@@ -366,7 +448,7 @@ pub static PERIODS: Schema = Schema {
         column("discount_factor", Ratio, "presentvaluefactor pvfactor").kept_in(CaseField::DiscountFactor),
         DISCOUNT_RATE,
     ],
-    is_of_format_2: true,
+    first_format: 2,
     ..OPTIONAL
 };
 
@@ -405,15 +487,18 @@ pub static GOALS: Schema = Schema {
     ..OPTIONAL
 };
 
-pub static TABLES: [&Schema; 11] = [
+pub static TABLES: [&Schema; 14] = [
     &PERIODS,
     &SCENARIOS,
+    &PRODUCTS,
     &SUPPLIERS,
     &FACILITIES,
     &PRODUCTION,
     &BOM,
     &CUSTOMERS,
     &ARCS,
+    &RATES,
+    &HISTORY,
     &SERVICE,
     &RULES,
     &GOALS,

@@ -16,6 +16,12 @@ pub enum Activity {
     Expand(FacilityId),
     /// A column of a state that is carried between periods.
     Carry(State, StatePart),
+    /// A facility's load at one size, with its pooled stock planned for the level of this rank.
+    Pool(SizeId, usize),
+    /// What a service level lacks, and pays its penalty for.
+    Lack(usize),
+    /// What counts toward a service level, of the deliveries to a customer that may take more than its demand.
+    Count(usize, CustomerId, ProductId),
 }
 
 /// The parts of a column's name, and of its entry in a legend.
@@ -37,7 +43,12 @@ impl Activity {
             Self::Overpay(customer, product) => (("overpay", "overpayment"), customer.into(), Some(product)),
             Self::Short(customer, product) => (("short", "shortfall"), customer.into(), Some(product)),
             Self::Expand(facility) => (("add", "expansion"), facility.into(), None),
-            Self::Carry(state, part) => (state.words(part), state.subject(), Some(state.product())),
+            Self::Carry(state, part) => (state.words(part), state.facility().into(), Some(state.product())),
+            Self::Pool(size, rank) => (("load", "pooled_load"), Subject::Level(size, rank), None),
+            Self::Lack(level) => (("lack", "service_lack"), Subject::Service(level), None),
+            Self::Count(level, customer, product) => {
+                (("count", "counted"), Subject::Served(level, customer), Some(product))
+            }
         };
         Naming {
             prefix,
@@ -58,6 +69,10 @@ impl Activity {
             ("overpayment", Subject::Site(Site::Customer(customer)), Some(product)) => Self::Overpay(customer, product),
             ("shortfall", Subject::Site(Site::Customer(customer)), Some(product)) => Self::Short(customer, product),
             ("expansion", Subject::Site(Site::Facility(facility)), None) => Self::Expand(facility),
+            ("service_lack", Subject::Service(level), None) => Self::Lack(level),
+            // A legend doesn't say which level these are of, and no plan keeps them.
+            ("pooled_load", Subject::Size(size), None) => Self::Pool(size, 0),
+            ("counted", Subject::Site(Site::Customer(customer)), Some(product)) => Self::Count(0, customer, product),
             _ => {
                 let (state, part) = State::from_legend(word, subject, product?)?;
                 Self::Carry(state, part)
@@ -113,7 +128,7 @@ impl Activities {
 
 /// Whether a model has a column for a product on a lane.
 pub(super) fn has_flow(case: &Case, lane: &Lane, product: ProductId, sends_unwanted: bool) -> bool {
-    let never_wants_it = |customer: CustomerId| case.customers[customer].demand.peak(product) == Some(0.0);
+    let never_wants_it = |customer: CustomerId| !case.customers[customer].ever_takes(product);
     let may_be_sent = sends_unwanted || !lane.to.customer().is_some_and(never_wants_it);
     may_be_sent && lane.carries(product)
 }

@@ -113,7 +113,11 @@ impl<'a> AsFlow<'a> {
     /// `None` if a row ties products together, or a row or a column is of a kind that no arc stands for.
     pub fn of(model: &ModelBuilder<'a>, recourse: &RecourseRows, whens: TiVec<ScenarioId, When>) -> Option<Self> {
         let case = model.case;
-        if !case.bills.is_empty() {
+        let has_usages = case
+            .lanes
+            .iter()
+            .any(|lane| lane.terms().usage.any(|usage| usage != 1.0));
+        if !case.bills.is_empty() || case.has_surpluses() || has_usages {
             return None;
         }
         let mut flow_rows = Vec::new();
@@ -153,7 +157,11 @@ impl<'a> AsFlow<'a> {
                     self.expansions[facility] = Some(column);
                     (ProductId(0), self.entry(facility), self.exit(facility))
                 }
-                Activity::Handle(..) | Activity::Carry(..) => return None,
+                Activity::Handle(..)
+                | Activity::Carry(..)
+                | Activity::Pool(..)
+                | Activity::Lack(_)
+                | Activity::Count(..) => return None,
             };
             self.networks[product].add_arc(column, from, to);
         }

@@ -2,7 +2,7 @@
 
 use typed_index_collections::TiVec;
 
-use crate::case::{CustomerId, FacilityId, PeriodId, ProductId};
+use crate::case::{CustomerId, FacilityId, Lane, PeriodId, ProductId, Site};
 
 /// Run folders store costs in this order, so a new kind goes last.
 #[derive(Debug, Clone, Copy)]
@@ -20,11 +20,39 @@ pub enum CostKind {
     /// What customers pay, as a cost of at most 0.
     Revenue,
     Holding,
+    Duty,
+    /// The cost of owning goods on their way and on the shelf, and of pooled stock.
+    Inventory,
+    ServicePenalty,
+}
+
+/// The parts of the freight, by the sites that a lane joins.
+#[derive(Debug, Clone, Copy)]
+pub enum Leg {
+    /// From a supplier to a facility.
+    Inbound,
+    /// From a facility to another.
+    Transfer,
+    /// To a customer.
+    Outbound,
+}
+
+impl Leg {
+    /// The name of each leg's column in tables.
+    pub const NAMES: [&str; 3] = ["inbound_freight", "transfer_freight", "outbound_freight"];
+
+    pub fn of(lane: &Lane) -> Self {
+        match (lane.from, lane.to) {
+            (_, Site::Customer(_)) => Self::Outbound,
+            (Site::Supplier(_), _) => Self::Inbound,
+            _ => Self::Transfer,
+        }
+    }
 }
 
 impl CostKind {
     /// The name of each kind's column in tables.
-    pub const NAMES: [&str; 12] = [
+    pub const NAMES: [&str; 15] = [
         "investment",
         "purchase",
         "freight",
@@ -37,9 +65,14 @@ impl CostKind {
         "carbon",
         "revenue",
         "holding",
+        "duty",
+        "inventory",
+        "service_penalty",
     ];
     /// The model of Azaron et al. (2008) has this many kinds, and they come first.
     pub const OF_THE_PAPER: usize = 6;
+    /// Tables have this many kinds before their emissions, where scripts may know them by their places.
+    pub const BEFORE_EMISSIONS: usize = 12;
 }
 
 pub type CostsByKind = [f64; CostKind::NAMES.len()];
@@ -49,6 +82,8 @@ pub type CostsByKind = [f64; CostKind::NAMES.len()];
 pub struct Breakdown {
     /// The costs before discounting.
     pub costs: CostsByKind,
+    /// The freight among those, by leg.
+    pub freight_by_leg: [f64; Leg::NAMES.len()],
     pub discount_factor: f64,
     pub emissions: f64,
     pub demand: f64,
@@ -94,6 +129,11 @@ impl ScenarioBreakdown {
     /// The discounted cost of each kind, over all periods.
     pub fn costs(&self) -> CostsByKind {
         std::array::from_fn(|kind| self.sum(|period| period.discount_factor * period.costs[kind]))
+    }
+
+    /// The discounted freight of each leg, over all periods.
+    pub fn freight_by_leg(&self) -> [f64; Leg::NAMES.len()] {
+        std::array::from_fn(|leg| self.sum(|period| period.discount_factor * period.freight_by_leg[leg]))
     }
 
     pub fn total(&self) -> f64 {

@@ -3,15 +3,20 @@
 //! Columns and rows are declared once, and stand for those of every period. A decision is named by its choice's place
 //! among those of one node, and stands for that choice at every node of the [`DecisionTree`].
 
+use std::ops::Range;
+
+use typed_index_collections::TiVec;
+
 use super::activity::{Activities, Activity};
+use super::decisions::size_states;
 use super::expression::{Limit, Number, Relation, Sum};
 use super::names::{Tokens, period_suffix};
 use super::row_label::RowLabel;
 use super::situation::Situation;
-use crate::case::{Case, Choice, DecisionNode, DecisionTree, PeriodId};
+use crate::case::{Case, Choice, DecisionNode, DecisionTree, PeriodId, SizeId};
 use crate::ids::DecisionId;
 use crate::program::{ColumnId, Sense, Term};
-use crate::two_stage::{Decision, FirstStage, Gate, Gates};
+use crate::two_stage::{Decision, EarlierColumn, FirstStage, Gate, Gates};
 
 /// A number for each column, to which any feature can contribute.
 #[derive(Default)]
@@ -60,8 +65,8 @@ pub enum LeftSide<'a> {
 pub struct RecourseRow<'a> {
     pub label: RowLabel<'a>,
     pub left: LeftSide<'a>,
-    /// The columns of the period before that are added to the left side: the state that goes into this one.
-    pub incoming: Vec<ColumnId>,
+    /// The columns of earlier periods that are added to the left side: the state that goes into this one.
+    pub incoming: Vec<EarlierColumn>,
     pub sense: Sense,
     pub limit: Limit<'a>,
 }
@@ -76,6 +81,8 @@ pub struct ModelBuilder<'a> {
     pub tree: DecisionTree,
     /// What each decision of a node stands for, ascending.
     pub(super) choices: Vec<Choice>,
+    /// For each size, the decisions of which one is taken if its facility is open at it.
+    pub(super) size_states: TiVec<SizeId, Range<usize>>,
     pub(super) activities: Activities,
     pub(super) gates: Gates,
     costs: PerColumn<'a>,
@@ -113,6 +120,7 @@ impl<'a> ModelBuilder<'a> {
             sends_unwanted,
             first_stage,
             tree,
+            size_states: size_states(case, &choices),
             choices,
             activities: Activities::default(),
             gates: Gates::default(),
@@ -178,16 +186,33 @@ impl<'a> ModelBuilder<'a> {
             .add_row(name, terms.into_iter().map(placed), sense, rhs);
     }
 
+    /// Adds a row on the decisions of a node and those of its parent, unless it has none.
+    pub fn add_row_with_parent(
+        &mut self,
+        name: &str,
+        node: DecisionNode,
+        own: &[(DecisionId, f64)],
+        before: &[(DecisionId, f64)],
+        sense: Sense,
+        rhs: f64,
+    ) {
+        let Some(parent) = self.tree.parent(node) else { return };
+        let name = format!("{name}{}", node_suffix(self.case, node));
+        let mut terms = Vec::new();
+        for (node, node_terms) in [(node, own), (parent, before)] {
+            terms.extend(
+                node_terms
+                    .iter()
+                    .map(|&(decision, coefficient)| (self.tree.place(node, decision), coefficient)),
+            );
+        }
+        self.first_stage.add_row(name, terms, sense, rhs);
+    }
+
     /// Adds rows that hold a decision, at each node that has a parent, at least or at most at its value there.
     pub fn link_to_parent(&mut self, name: &str, decision: DecisionId, sense: Sense) {
-        for &node in self.tree.nodes() {
-            let Some(parent) = self.tree.parent(node) else { continue };
-            let name = format!("{name}{}", node_suffix(self.case, node));
-            let change = [
-                (self.tree.place(node, decision), 1.0),
-                (self.tree.place(parent, decision), -1.0),
-            ];
-            self.first_stage.add_row(name, change, sense, 0.0);
+        for node in self.nodes() {
+            self.add_row_with_parent(name, node, &[(decision, 1.0)], &[(decision, -1.0)], sense, 0.0);
         }
     }
 
@@ -231,11 +256,11 @@ impl<'a> ModelBuilder<'a> {
         self.add_row_with_incoming(label, Vec::new(), sum, relation);
     }
 
-    /// Adds a row whose left side also has the values of the `incoming` columns in the period before, if there is one.
+    /// Adds a row whose left side also has the values of the `incoming` columns, where there are such periods.
     pub fn add_row_with_incoming(
         &mut self,
         label: RowLabel<'a>,
-        incoming: Vec<ColumnId>,
+        incoming: Vec<EarlierColumn>,
         sum: Sum<'a>,
         relation: Relation<impl Into<Limit<'a>>>,
     ) {

@@ -36,11 +36,11 @@ pub fn formula<'a>(value: impl Fn(&Situation) -> f64 + Send + Sync + 'a) -> Numb
 }
 
 /// A number that follows from these parameters alone, and so is a constant if they are.
-pub fn derived<'a>(parameters: &[&Varying], value: impl Fn(When) -> f64 + Send + Sync + 'a) -> Number<'a> {
-    if parameters
-        .iter()
-        .any(|parameter| parameter.varies_by_period_or_economy())
-    {
+pub fn derived<'a, 'p>(
+    parameters: impl IntoIterator<Item = &'p Varying>,
+    value: impl Fn(When) -> f64 + Send + Sync + 'a,
+) -> Number<'a> {
+    if parameters.into_iter().any(Varying::varies_by_period_or_economy) {
         formula(move |situation| value(situation.when))
     } else {
         Number::Constant(value(When::default()))
@@ -184,6 +184,13 @@ impl<'a> Mul<Option<DecisionId>> for Number<'a> {
             Some(decision) => self * decision,
             None => self.into(),
         }
+    }
+}
+
+/// The limits must have no constants.
+impl std::iter::Sum for Limit<'_> {
+    fn sum<Limits: Iterator<Item = Self>>(limits: Limits) -> Self {
+        limits.flat_map(|limit| limit.decisions).collect()
     }
 }
 

@@ -14,7 +14,8 @@ type ColumnsByProduct = TiVec<ProductId, Vec<ColumnId>>;
 /// The columns that enter and leave each site, and that cross each lane.
 pub struct Flows<'a> {
     case: &'a Case,
-    /// For each site, by its position. What is made there counts as entering.
+    /// For each site, by its position. What is made there counts as entering, and so does what was sent earlier and
+    /// arrives now.
     entering: Vec<ColumnsByProduct>,
     leaving: Vec<ColumnsByProduct>,
     /// The columns of all lanes, in order of lane.
@@ -62,9 +63,15 @@ impl<'a> Flows<'a> {
 
     /// Adds a column of the next lane. Lanes are added in order, and each is ended by [`Self::end_lane`].
     pub fn add_flow(&mut self, lane: &Lane, product: ProductId, column: ColumnId) {
-        self.entering[self.case.position(lane.to)][product].push(column);
+        if lane.lag() == 0 {
+            self.add_entry(lane.to, product, column);
+        }
         self.leaving[self.case.position(lane.from)][product].push(column);
         self.on_lanes.push((product, column));
+    }
+
+    pub fn add_entry(&mut self, site: impl Into<Site>, product: ProductId, column: ColumnId) {
+        self.entering[self.case.position(site.into())][product].push(column);
     }
 
     pub fn end_lane(&mut self) {
@@ -73,7 +80,7 @@ impl<'a> Flows<'a> {
 
     pub fn add_production(&mut self, id: ProcessId, column: ColumnId) {
         let process = &self.case.processes[id];
-        self.entering[self.case.position(process.facility.into())][process.product].push(column);
+        self.add_entry(process.facility, process.product, column);
         self.made.push((id, column));
     }
 
@@ -87,10 +94,6 @@ impl<'a> Flows<'a> {
 
     pub fn by_product_on(&self, LaneId(lane): LaneId) -> &[(ProductId, ColumnId)] {
         &self.on_lanes[self.lane_starts[lane]..self.lane_starts[lane + 1]]
-    }
-
-    pub fn on(&self, lane: LaneId) -> impl Iterator<Item = &ColumnId> {
-        self.by_product_on(lane).iter().map(|(_, column)| column)
     }
 
     /// Every source of every single-sourced customer, ascending by customer.

@@ -14,6 +14,8 @@ pub struct LegendReader<'a> {
     caps_deliveries: bool,
     /// A legend lists flows by lane and then by product, which tells apart the lanes that share their names.
     last_flow: Option<(LaneId, ProductId)>,
+    /// It lists the service levels in order too, which tells apart those that share their label.
+    last_lack: Option<usize>,
 }
 
 impl<'a> LegendReader<'a> {
@@ -23,7 +25,8 @@ impl<'a> LegendReader<'a> {
         let sizes = case.sizes.keys().map(Subject::Size);
         let processes = case.processes.keys().map(Subject::Process);
         let mut subjects: HashMap<_, Vec<_>> = HashMap::new();
-        for subject in sites.chain(lanes).chain(sizes).chain(processes) {
+        let levels = (0..case.service_levels.len()).map(Subject::Service);
+        for subject in sites.chain(lanes).chain(sizes).chain(processes).chain(levels) {
             let names = case.names_of(subject).collect();
             subjects.entry(names).or_default().push(subject);
         }
@@ -37,12 +40,14 @@ impl<'a> LegendReader<'a> {
             case,
             caps_deliveries: case.caps_deliveries(),
             last_flow: None,
+            last_lack: None,
         }
     }
 
     /// Says that the entries from here on are of another period.
     pub fn start_again(&mut self) {
         self.last_flow = None;
+        self.last_lack = None;
     }
 
     /// The next entry's activity; `None` if the case has no such thing.
@@ -51,8 +56,10 @@ impl<'a> LegendReader<'a> {
         let activity = self
             .find_with_product(word, names)
             .or_else(|| self.find(word, names, None))?;
-        if let Activity::Ship(lane, product) = activity {
-            self.last_flow = Some((lane, product));
+        match activity {
+            Activity::Ship(lane, product) => self.last_flow = Some((lane, product)),
+            Activity::Lack(level) => self.last_lack = Some(level),
+            _ => {}
         }
         Some(activity)
     }
@@ -72,10 +79,15 @@ impl<'a> LegendReader<'a> {
     }
 
     fn could_be_next(&self, activity: Activity) -> bool {
-        let Activity::Ship(lane, product) = activity else {
-            return true;
-        };
-        let is_later = Some((lane, product)) > self.last_flow;
-        is_later && has_flow(self.case, &self.case.lanes[lane], product, !self.caps_deliveries)
+        match activity {
+            Activity::Ship(lane, product) => {
+                let is_later = Some((lane, product)) > self.last_flow;
+                is_later && has_flow(self.case, &self.case.lanes[lane], product, !self.caps_deliveries)
+            }
+            Activity::Lack(level) => {
+                Some(level) > self.last_lack && self.case.service_levels[level].penalty.is_ever_stated()
+            }
+            _ => true,
+        }
     }
 }

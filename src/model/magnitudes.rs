@@ -2,7 +2,7 @@
 
 use super::big_numbers::BigNumbers;
 use super::bounds::{CostRange, Reach, crossing_cost, discounted_peak, production_cost};
-use crate::case::{Case, When};
+use crate::case::{Case, Varying, When};
 use crate::tolerances::SMALLEST_TYPICAL_DEMAND;
 use crate::two_stage::{FirstStage, Magnitudes};
 
@@ -13,19 +13,30 @@ pub fn median_positive(values: impl Iterator<Item = f64>) -> Option<f64> {
     Some(*median)
 }
 
-/// The least and the most that a customer wants of a product, of those that want any.
-fn demand_range(case: &Case) -> (f64, f64) {
+/// The least and the most of the values of some tables, of those that are finite and above 0.
+fn range_of<'t>(tables: impl Iterator<Item = &'t Varying>) -> (f64, f64) {
     let mut least = f64::INFINITY;
     let mut most = 0.0;
-    for customer in &case.customers {
-        for product in case.products.keys() {
-            for demand in customer.demand.of_product(product).filter(|&demand| demand > 0.0) {
-                least = demand.min(least);
-                most = demand.max(most);
-            }
-        }
+    for amount in tables
+        .flat_map(Varying::stated_values)
+        .filter(|amount| amount.is_normal())
+    {
+        least = amount.min(least);
+        most = amount.max(most);
     }
     (least, most)
+}
+
+/// The least and the most that a customer wants of a product, or a supplier must ship. In a case without either, it is
+/// the range of the supplies and of what customers take.
+fn demand_range(case: &Case) -> (f64, f64) {
+    let demands = case.customers.iter().map(|customer| &customer.demand);
+    let (least, most) = range_of(demands.chain(case.suppliers.iter().map(|supplier| &supplier.min_supply)));
+    if most > 0.0 || !case.has_surpluses() {
+        return (least, most);
+    }
+    let outlets = case.customers.iter().map(|customer| &customer.max_demand);
+    range_of(outlets.chain(case.suppliers.iter().map(|supplier| &supplier.supply)))
 }
 
 /// The most that a unit which isn't delivered loses, in its shortage cost and its price; `None` if none loses anything.
@@ -49,7 +60,7 @@ fn typical_unit_cost(case: &Case, big_numbers: BigNumbers) -> Option<f64> {
         .processes
         .iter()
         .map(|process| production_cost(case, process, first));
-    let costs = of_lanes.chain(of_processes);
+    let costs = of_lanes.chain(of_processes).map(f64::abs);
     median_positive(costs.clone().filter(|&cost| big_numbers.is_ordinary(cost)))
         .or_else(|| median_positive(costs))
         .or_else(|| highest_loss(case, first))
@@ -87,7 +98,7 @@ pub fn magnitudes_of(case: &Case, first_stage: &FirstStage, reach: &Reach, big_n
         (None, Some(fixed_cost)) => fixed_cost / typical_quantity,
         (None, None) => 1.0,
     };
-    let total_demand = discounted_peak(case, |when| reach.demand(when).iter().sum()) / discount_factor;
+    let total_demand = discounted_peak(case, |when| reach.typical_volume(when)) / discount_factor;
     let typical_operating_cost = typical_unit_cost * total_demand.max(typical_quantity);
     Magnitudes {
         most_cost,

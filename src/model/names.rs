@@ -141,6 +141,10 @@ impl Tokens {
             Subject::Lane(lane) => joined([prefix, &self.lanes[lane], product]),
             Subject::Route(from, to) => joined([prefix, self.site(from), self.site(to.into()), product]),
             Subject::Service(index) => format!("{prefix}{}", index + 1),
+            Subject::Served(index, customer) => {
+                joined([&format!("{prefix}{}", index + 1), self.site(customer.into()), product])
+            }
+            Subject::Level(size, rank) => joined([prefix, &self.sizes[size], &(rank + 1).to_string()]),
             Subject::Network => prefix.to_owned(),
         }
     }
@@ -153,6 +157,9 @@ impl Tokens {
             Choice::ContractSupplier(supplier) => ("contract", supplier.into()),
             Choice::ContractLane(lane) => ("contract", lane.into()),
             Choice::Source(customer, site) => ("source", Subject::Route(site, customer)),
+            Choice::Level(size, rank) => ("level", Subject::Level(size, rank)),
+            Choice::Start(size) => ("start", size.into()),
+            Choice::Resize(size) => ("resize", size.into()),
         };
         self.name(prefix, subject, None)
     }
@@ -163,7 +170,8 @@ impl Case {
     pub(super) fn names_of(&self, subject: Subject) -> impl Iterator<Item = &str> {
         let (site, other_site, qualifier) = match subject {
             Subject::Site(site) => (Some(site), None, ""),
-            Subject::Size(id) => {
+            Subject::Served(_, customer) => (Some(customer.into()), None, ""),
+            Subject::Size(id) | Subject::Level(id, _) => {
                 let size = &self.sizes[id];
                 (Some(size.facility.into()), None, size.name.as_str())
             }

@@ -243,6 +243,20 @@ impl<'a> PeriodModel<'a> {
             ]);
         }
         lines.extend(State::explain_names(self.case));
+        if self.case.pools_stock() {
+            lines.push("level_F_N: F plans its pooled stock for its Nth highest level. load_F_N: its throughput at that level.");
+        }
+        if self.choices().iter().any(|choice| choice.is_implied()) {
+            lines.push("start_F_Z: F opens at size Z. resize_F_Z: F changes to size Z.");
+        }
+        if self
+            .case
+            .service_levels
+            .iter()
+            .any(|level| level.penalty.is_ever_stated())
+        {
+            lines.push("lackN: what service level N lacks.");
+        }
         if self.case.periods.len() > 1 {
             lines.push("_tN: in period N. build_F_tN is 1 in each period in which F is open.");
         }

@@ -6,7 +6,7 @@ use typed_index_collections::TiVec;
 
 use super::activity::Activity;
 use super::state::{State, StatePart};
-use crate::case::{CustomerId, FacilityId, LaneId, PeriodId, ProcessId, ProductId, RoadMap};
+use crate::case::{Case, CustomerId, FacilityId, LaneId, PeriodId, ProcessId, ProductId, RoadMap};
 use crate::ids::ScenarioId;
 
 /// What is done in one period of one scenario. Quantities that are absent are 0.
@@ -19,14 +19,8 @@ pub struct Operation {
     pub expansions: BTreeMap<FacilityId, f64>,
     /// The stock at the end of the period.
     pub stock: BTreeMap<(FacilityId, ProductId), f64>,
-}
-
-impl Operation {
-    /// The value that each state has as it comes out of the period.
-    pub fn outgoing_states(&self) -> impl Iterator<Item = (State, f64)> {
-        let stock = self.stock.iter();
-        stock.map(|(&(facility, product), &quantity)| (State::Stock(facility, product), quantity))
-    }
+    /// What each service level pays its penalty for. Like a shortfall, it is more than is lacking where money is wasted.
+    pub lacks: BTreeMap<usize, f64>,
 }
 
 impl FromIterator<(Activity, f64)> for Operation {
@@ -43,8 +37,9 @@ impl FromIterator<(Activity, f64)> for Operation {
                 Activity::Carry(State::Stock(facility, product), StatePart::Outgoing) => {
                     operation.stock.entry((facility, product)).or_default()
                 }
+                Activity::Lack(level) => operation.lacks.entry(level).or_default(),
                 // The rest of the plan and the case say these already.
-                Activity::Handle(..) | Activity::Carry(_, StatePart::Initial | StatePart::Lost) => continue,
+                Activity::Handle(..) | Activity::Carry(..) | Activity::Pool(..) | Activity::Count(..) => continue,
             };
             *total += quantity;
         }
@@ -56,4 +51,33 @@ impl FromIterator<(Activity, f64)> for Operation {
 pub struct Plan {
     pub road_map: RoadMap,
     pub operations: TiVec<ScenarioId, TiVec<PeriodId, Operation>>,
+}
+
+impl Plan {
+    /// What reaches a facility in a period that didn't leave in it, by lane and product. That is what was sent earlier,
+    /// and what was in transit at the start. Goods that are lost aren't among it.
+    pub fn arrivals(&self, case: &Case, scenario: ScenarioId, period: PeriodId) -> Vec<(FacilityId, ProductId, f64)> {
+        let RoadMap(designs) = &self.road_map;
+        let mut arrivals = Vec::new();
+        for (id, facility) in case.facilities.iter_enumerated() {
+            let is_idle =
+                || designs[period].size_of(case, id).is_none() || case.scenarios[scenario].has_failed(id, period);
+            if facility.ties.awaited_lanes.is_empty() || is_idle() {
+                continue;
+            }
+            for &lane_id in &facility.ties.awaited_lanes {
+                let lane = &case.lanes[lane_id];
+                let departure = period.0.checked_sub(lane.lag()).filter(|_| lane.lag() > 0);
+                let flows = departure.map(|earlier| &self.operations[scenario][PeriodId(earlier)].flows);
+                for product in case.products.keys() {
+                    let sent = flows.and_then(|flows| flows.get(&(lane_id, product))).unwrap_or(&0.0);
+                    let quantity = sent + lane.in_transit(product, period);
+                    if quantity > 0.0 {
+                        arrivals.push((id, product, quantity));
+                    }
+                }
+            }
+        }
+        arrivals
+    }
 }

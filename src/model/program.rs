@@ -73,7 +73,7 @@ impl<'a> NetworkProgram<'a> {
     }
 
     pub fn decisions_of(&self, road_map: &RoadMap) -> Design {
-        road_map.among(self.choices())
+        road_map.among(self.case, self.choices())
     }
 
     fn economy_facts(&self, scenario: ScenarioId) -> &EconomyFacts {

@@ -49,7 +49,11 @@ impl Case {
                 for &rule in &rules_of[facility] {
                     places_left[rule] -= 1;
                 }
-                taken.push(Choice::Open(self.largest_size(facility)));
+                let size = self.largest_size(facility);
+                taken.push(Choice::Open(size));
+                if self.facilities[facility].pools_stock() {
+                    taken.push(Choice::Level(size, 0));
+                }
             }
         }
         let is_contract = |choice: &Choice| matches!(choice, Choice::ContractSupplier(_) | Choice::ContractLane(_));

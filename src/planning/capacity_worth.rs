@@ -63,16 +63,22 @@ fn uses(case: &Case, verified: &VerifiedPlan, scenario: ScenarioId, period: Peri
     for (&(id, product), &flow) in &operation.flows {
         let lane = &case.lanes[id];
         if lane.capacity.any(f64::is_finite) {
-            add(id.into(), "capacity", None, flow);
+            add(id.into(), "capacity", None, lane.usage(product) * flow);
         }
         if let Site::Supplier(supplier) = lane.from {
             add(supplier.into(), "supply", Some(product), flow);
             add(supplier.into(), "total_supply", None, flow);
         }
         if let Site::Facility(facility) = lane.to
+            && lane.lag() == 0
             && !case.facilities[facility].uses_up(product)
         {
             add(facility.into(), "product_capacity", Some(product), flow);
+        }
+    }
+    for (facility, product, arriving) in verified.plan.arrivals(case, scenario, period) {
+        if !case.facilities[facility].uses_up(product) {
+            add(facility.into(), "product_capacity", Some(product), arriving);
         }
     }
 
@@ -81,7 +87,8 @@ fn uses(case: &Case, verified: &VerifiedPlan, scenario: ScenarioId, period: Peri
     }
     for (&(facility, product), &held) in &operation.stock {
         add(facility.into(), "max_stock", Some(product), held);
-        add(facility.into(), "storage_capacity", None, held);
+        let usage = case.facilities[facility].storage_usage.at(product, When::default());
+        add(facility.into(), "storage_capacity", None, usage * held);
     }
     uses
 }
@@ -203,7 +210,7 @@ impl Capacity {
             Subject::Site(site) => has(site),
             Subject::Lane(id) => has(case.lanes[id].from) && has(case.lanes[id].to),
             Subject::Process(id) => has(case.processes[id].facility.into()),
-            Subject::Route(..) | Subject::Service(_) | Subject::Network => false,
+            _ => false,
         }
     }
 
@@ -252,7 +259,7 @@ impl Capacity {
             }
             Subject::Site(site @ Site::Supplier(_)) => ("suppliers", case.site_name(site).to_owned(), self.product),
             Subject::Site(site) => ("facilities", case.site_name(site).to_owned(), self.product),
-            Subject::Route(..) | Subject::Service(_) | Subject::Network => Default::default(),
+            _ => Default::default(),
         };
         let product = match product {
             Some(product) => case.products[product].clone(),

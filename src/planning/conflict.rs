@@ -43,7 +43,10 @@ fn can_serve(case: &Case, lane: &Lane, customer: &Customer, when: When) -> bool 
                 .keys()
                 .all(|product| demand(product) <= supply.at(product, when))
         }
-        Site::Facility(id) if case.facilities[id].holds_stock() => true,
+        // Stock and by-products can leave without being this period's throughput.
+        Site::Facility(id) if case.facilities[id].holds_stock() || !case.facilities[id].ties.by_products.is_empty() => {
+            true
+        }
         Site::Facility(id) => {
             let load_of = |product| case.facilities[id].counted_usage(product, when) * demand(product);
             let load: f64 = case.products.keys().map(load_of).sum();
@@ -100,7 +103,12 @@ fn evidence(conflict: &[Conflicting], case: &Case, optimizer: &Optimizer) -> Res
         }
     }
 
-    let minimums = [Requirement::MinThroughput, Requirement::MinFlow, Requirement::MinStock];
+    let minimums = [
+        Requirement::MinThroughput,
+        Requirement::MinFlow,
+        Requirement::MinSupply,
+        Requirement::MinStock,
+    ];
     let design = match conflict.iter().find(|part| minimums.contains(&part.requirement)) {
         Some(minimum) => minimum.design_without.clone(),
         None if has_single_sourcing => None,

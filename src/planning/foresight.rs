@@ -7,9 +7,9 @@ use anyhow::{Context, Result};
 
 use super::diagnosis::shortcoming;
 use super::planner::Planner;
-use crate::case::ScenarioTree;
+use crate::case::{RoadMap, ScenarioTree};
 use crate::method::{Caveat, NoPlan, Optimizer, Realised, Settings};
-use crate::model::{TreeAim, TreeProgram};
+use crate::model::{TreeAim, TreeProgram, VerifiedPlan};
 use crate::objectives::Target;
 use crate::results::{Job, Row, Solved, Status};
 use crate::tolerances::{ON_LIMIT, WIDEST_GAP_WITH_TIES};
@@ -167,6 +167,12 @@ impl Planner<'_> {
             return self.realise_with_foresight(job, design);
         };
         self.with_cost_ceilings(job, |planner| planner.realise_on_tree(job, design, &tree))
+    }
+
+    /// The verified plan of [`Self::realise`], for a road map that may be of another case with the same sites.
+    pub fn plan_of(&mut self, job: &Job, road_map: &RoadMap) -> Result<Option<VerifiedPlan>> {
+        let design = self.program.decisions_of(road_map);
+        Ok(self.realise(job, &design)?.and_then(|solved| solved.plan))
     }
 
     fn realise_on_tree(&mut self, job: &Job, design: &Design, tree: &ScenarioTree) -> Result<Option<Solved>> {

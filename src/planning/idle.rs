@@ -6,16 +6,35 @@
 use std::collections::HashSet;
 
 use anyhow::Result;
+use typed_index_collections::TiVec;
 
 use super::planner::Planner;
-use crate::case::{Case, Choice, PeriodId, RoadMap, Site};
+use crate::case::{Case, Choice, FacilityId, LaneId, PeriodId, RoadMap, Site, SizeId};
 use crate::ids::DecisionId;
-use crate::model::{PeriodProgram, Plan};
+use crate::model::{Operation, PeriodProgram, Plan};
 use crate::results::{Job, Solved};
 use crate::two_stage::TwoStage;
 
 /// Where a rule needs some of the idle choices, this many are tried one by one. Each try reads all the rules.
 const MOST_TRIED: usize = 2_000;
+
+/// The facilities that goods from an earlier period are bound for in this one, even if those are lost.
+fn awaiting<'a>(case: &'a Case, plan: &'a Plan, period: PeriodId) -> impl Iterator<Item = FacilityId> + 'a {
+    let brings_goods = move |&id: &LaneId| {
+        let lane = &case.lanes[id];
+        let was_sent = |periods: &TiVec<PeriodId, Operation>| {
+            let departure = period.0.checked_sub(lane.lag());
+            departure.is_some_and(|earlier| periods[PeriodId(earlier)].flows.keys().any(|&(own, _)| own == id))
+        };
+        case.products
+            .keys()
+            .any(|product| lane.in_transit(product, period) > 0.0)
+            || plan.operations.iter().any(was_sent)
+    };
+    case.facilities
+        .keys()
+        .filter(move |&id| case.facilities[id].ties.awaited_lanes.iter().any(brings_goods))
+}
 
 /// The choices that something depends on in a period, in any scenario.
 fn used_in(case: &Case, plan: &Plan, period: PeriodId) -> HashSet<Choice> {
@@ -42,6 +61,7 @@ fn used_in(case: &Case, plan: &Plan, period: PeriodId) -> HashSet<Choice> {
         sites.insert(case.lanes[lane].from);
         sites.insert(case.lanes[lane].to);
     }
+    sites.extend(awaiting(case, plan, period).map(Site::Facility));
 
     let is_used = |choice: &Choice| match *choice {
         // To close a site that is there is a decision of its own, and not the absence of one.
@@ -51,9 +71,15 @@ fn used_in(case: &Case, plan: &Plan, period: PeriodId) -> HashSet<Choice> {
         }
         Choice::ContractSupplier(supplier) => sites.contains(&Site::Supplier(supplier)),
         Choice::ContractLane(lane) => lanes.contains(&lane),
-        Choice::Close(_) | Choice::Source(..) => true,
+        Choice::Close(_) | Choice::Source(..) | Choice::Level(..) | Choice::Start(_) | Choice::Resize(_) => true,
     };
     plan.road_map.0[period].0.iter().copied().filter(is_used).collect()
+}
+
+fn has_costs_beside(case: &Case, id: SizeId) -> bool {
+    let size = &case.sizes[id];
+    let has_entry_costs = size.opening_cost.is_ever_positive() || size.resize_cost.is_ever_positive();
+    case.facility_of(id).pools_stock() || (case.can_resize(size.facility) && has_entry_costs)
 }
 
 impl Planner<'_> {
@@ -83,7 +109,9 @@ impl Planner<'_> {
             }
 
             let is_free = idle.iter().all(|&decision| decisions[decision].cost == 0.0);
-            if !idle.is_empty() && is_free {
+            // What a level, an opening at one of several sizes or a change of size costs is on decisions of its own.
+            let has_further_costs = matches!(*choice, Choice::Open(size) if has_costs_beside(case, size));
+            if !idle.is_empty() && is_free && !has_further_costs {
                 by_choice.push(idle);
             }
         }
@@ -95,7 +123,9 @@ impl Planner<'_> {
         for &decision in decisions {
             design[decision] = false;
         }
-        if self.program.first_stage().allows(design) {
+        // The starts of the sizes that are dropped go with them.
+        let road_map = self.program.period.road_map(design);
+        if self.program.first_stage().allows(&self.program.decisions_of(&road_map)) {
             return true;
         }
 

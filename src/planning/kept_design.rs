@@ -20,6 +20,17 @@ pub struct KeptDesign {
     pub choices: Vec<Choice>,
 }
 
+impl KeptDesign {
+    /// All of a design but the levels of its pooled stock, which would be set anew for another throughput.
+    pub fn but_for_levels(road_map: RoadMap, choices: &[Choice]) -> Self {
+        let is_kept = |choice: &Choice| !matches!(choice, Choice::Level(..));
+        Self {
+            road_map,
+            choices: choices.iter().copied().filter(is_kept).collect(),
+        }
+    }
+}
+
 /// What is left of a kept design in a changed case.
 struct Remainder {
     road_map: RoadMap,
@@ -42,7 +53,7 @@ impl Planner<'_> {
         };
         Remainder {
             road_map: RoadMap(kept.road_map.0.iter().map(left_of).collect()),
-            is_complete: own.iter().all(stays),
+            is_complete: own.iter().all(|choice| choice.is_implied() || stays(choice)),
         }
     }
 
@@ -93,13 +104,17 @@ impl Planner<'_> {
 
     /// Says why [`Self::keeping`] has found no plan for a design.
     pub fn why_not_kept(&mut self, job: &Job, kept: &KeptDesign) -> Result<String> {
-        let Remainder { road_map, is_complete } = self.remainder_of(kept);
+        let road_map = self.remainder_of(kept).road_map;
         if let Some(rule) = self.case().broken_rule(&road_map) {
             return Ok(rule);
         }
 
-        let design = self.program.decisions_of(&road_map);
-        if is_complete
+        // Levels decide only what a plan costs, and not whether there is one.
+        let is_settled = |choice: &Choice| {
+            matches!(choice, Choice::Level(..)) || choice.is_implied() || kept.choices.binary_search(choice).is_ok()
+        };
+        let design = self.program.decisions_of(&road_map.with_top_levels(self.case()));
+        if self.program.choices().iter().all(is_settled)
             && self.program.first_stage().allows(&design)
             && let Err(shortcoming) = self.evaluate(job, &design)?
         {

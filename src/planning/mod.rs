@@ -22,7 +22,7 @@ pub use capacity_worth::capacity_values;
 pub use diagnosis::shortcoming;
 pub use kept_design::{KeptDesign, among_rows_of};
 pub use least_emissions::least_emissions_limit;
-pub use nearest_plan::note_nearest_plan;
+pub use nearest_plan::NearestPlan;
 pub use planner::Planner;
 pub use rows::{describe, figures};
 pub use sweep::sweep_rows;

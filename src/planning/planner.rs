@@ -58,7 +58,7 @@ impl<'a> Planner<'a> {
         if self.suggestions.contains(&suggestion) {
             return;
         }
-        let decisions = suggestion.decisions(self.program.choices());
+        let decisions = suggestion.decisions(self.case(), self.program.choices());
         self.optimizer.suggested.insert(0, decisions);
         self.suggestions.insert(0, suggestion);
     }
@@ -78,7 +78,7 @@ impl<'a> Planner<'a> {
         derived.optimizer.suggested = self
             .suggestions
             .iter()
-            .map(|suggestion| suggestion.decisions(choices))
+            .map(|suggestion| suggestion.decisions(case, choices))
             .collect();
         derived.suggestions.clone_from(&self.suggestions);
         derived.optimizer.start_from_prices(self.optimizer.prices());

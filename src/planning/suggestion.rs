@@ -13,7 +13,7 @@ pub struct Suggestion {
 }
 
 fn is_site_choice(choice: &Choice) -> bool {
-    matches!(choice, Choice::Open(_) | Choice::Close(_))
+    matches!(choice, Choice::Open(_) | Choice::Close(_)) || choice.is_implied()
 }
 
 /// The size that a facility has today. Where the case doesn't say, the largest is the likeliest to have a plan.
@@ -72,6 +72,7 @@ impl Suggestion {
 
         let is_stated = |choice: &Choice| match choice {
             Choice::Source(customer, _) => sourced.contains(customer),
+            Choice::Level(..) => true,
             _ => is_site_choice(choice) || kinds.contains(&discriminant(choice)),
         };
         let stated: Vec<Choice> = choices.iter().copied().filter(is_stated).collect();
@@ -88,13 +89,23 @@ impl Suggestion {
     }
 
     /// Whether it takes each decision of a case that has these choices in each period; `None` where it is silent.
-    pub fn decisions(&self, choices: &[Choice]) -> Vec<Option<bool>> {
+    pub fn decisions(&self, case: &Case, choices: &[Choice]) -> Vec<Option<bool>> {
         let RoadMap(designs) = &self.road_map;
         let tree = DecisionTree::path(designs.len(), choices.len());
         let mut decisions = Vec::with_capacity(designs.len() * choices.len());
         for (node, choice) in tree.decisions(choices) {
             let is_stated = self.stated.binary_search(&choice).is_ok();
-            decisions.push(is_stated.then(|| designs[node.period].has(choice)));
+            let design = &designs[node.period];
+            decisions.push(match choice {
+                // A level that isn't given is the highest, which the search then fits to the throughput.
+                Choice::Level(size, rank) => {
+                    let level = design
+                        .level_of(size)
+                        .filter(|_| case.facility_of(size).pools_stock_in(node.period));
+                    Some(design.has(Choice::Open(size)) && rank == level.unwrap_or(0))
+                }
+                _ => (is_stated || choice.is_implied()).then(|| self.road_map.takes(case, choice, node.period)),
+            });
         }
         decisions
     }

@@ -16,9 +16,11 @@ use crate::input::{BASE, TODAY};
 use crate::method::Settings;
 use crate::objectives::{Objective, SPREAD, Target};
 use crate::options::Selection;
-use crate::planning::{KeptDesign, Planner, among_rows_of, note_nearest_plan};
-use crate::report::{Headline, Money, changes, printable};
-use crate::results::columns::{BASE_DESIGN_MEAN, CLOSED, INCREASE, OPENED, REGRET, RELAXED, RELAXED_MEAN, RETIMED};
+use crate::planning::{KeptDesign, NearestPlan, Planner, among_rows_of};
+use crate::report::{Headline, Money, changes, names, printable};
+use crate::results::columns::{
+    BASE_DESIGN_MEAN, CLOSED, INCREASE, MISSES_NOTE, OF_MISSES, OPENED, REGRET, RELAXED, RELAXED_MEAN, RETIMED,
+};
 use crate::results::{Bar, BarChart, Chart, Figures, Job, Performed, Row, Solved, Status, Table, difference};
 use crate::text::sha256;
 use crate::two_stage::Design;
@@ -136,6 +138,7 @@ impl Question for Compare {
             &RELAXED,
             &RELAXED_MEAN,
         ];
+        table.topic.later_columns = OF_MISSES;
         table.topic.columns_note = Some(columns_note(table, target));
         table.topic.chart = Some(chart(table));
         table.topic.opening = Some(Headline::opening(table, Some(0), |headline| {
@@ -174,10 +177,7 @@ fn what_if_row(outer: &Planner, job: &Job, what_if: &WhatIf, base: Option<&Desig
     let solved = match base {
         Some(base) => {
             outer.ensure_fits(base)?;
-            let kept = KeptDesign {
-                road_map: outer.program.period.road_map(base),
-                choices: outer.program.choices().to_vec(),
-            };
+            let kept = KeptDesign::but_for_levels(outer.program.period.road_map(base), outer.program.choices());
             planner.suggest(&kept.road_map, outer);
             solve_beside(&mut planner, &search, &kept)?
         }
@@ -252,9 +252,10 @@ fn today_row(outer: &Planner, job: &Job) -> Result<Solved> {
                 gap_amount: 0.0,
                 ..outer.optimizer.settings.clone()
             };
-            note_nearest_plan(row, &case, |relaxed| {
-                Ok(outer.for_derived_with(relaxed, &settings).solve(&search)?.row)
-            })?;
+            let attempt = |relaxed: &Case| Ok(outer.for_derived_with(relaxed, &settings).solve(&search)?.plan);
+            if let Some(nearest) = NearestPlan::find(&case, outer, attempt)? {
+                nearest.note_in(row, &case);
+            }
         }
         _ => {}
     }
@@ -283,7 +284,11 @@ fn columns_note(table: &Table, target: &Target) -> String {
         };
         note += &format!(", and regret is what that loses{measure} against the {rival} there");
     }
-    note + "."
+    note += ".";
+    if table.rows.iter().any(|row| row.variation.misses.is_some()) {
+        note = format!("{note} {MISSES_NOTE}");
+    }
+    note
 }
 
 /// Why a what-if calls for another design, from the least reason to the most.
@@ -343,15 +348,28 @@ impl Threat {
     }
 }
 
+/// Follows the base design's mean.
+fn against_today(headline: &Headline, today: &Row) -> String {
+    let variation = &today.variation;
+    let failing = match &variation.relaxed[..] {
+        [] => String::new(),
+        relaxed => format!(", which can't keep {}", names(relaxed)),
+    };
+    match variation.increase.or(variation.relaxed_increase) {
+        Some(0.0) => format!(", the same as today's network{failing}"),
+        Some(increase) => format!(", so it {} than today's network{failing}", headline.effect(-increase)),
+        None if today.status == Status::Infeasible => "; today's network can't do all that is asked of it".to_owned(),
+        None => String::new(),
+    }
+}
+
 fn sentences(headline: &Headline, target: &Target) -> [String; 3] {
     let table = headline.table;
     let (today, what_ifs): (Vec<&Row>, Vec<&Row>) = table.rows[1..].iter().partition(|row| table.topic.is_today(row));
-    let against_today = match today.first().map(|today| (today.variation.increase, today.status)) {
-        Some((Some(0.0), _)) => ", the same as today's network".to_owned(),
-        Some((Some(increase), _)) => format!(", so it {} than today's network", headline.effect(-increase)),
-        Some((None, Status::Infeasible)) => "; today's network can't do all that is asked of it".to_owned(),
-        _ => String::new(),
-    };
+    let against_today = today
+        .first()
+        .map(|today| against_today(headline, today))
+        .unwrap_or_default();
     let recommendation = headline.recommendation_and("that has ", &against_today);
     if what_ifs.is_empty() {
         return [recommendation, headline.downside(), headline.largest_cost()];
@@ -378,7 +396,11 @@ fn sentences(headline: &Headline, target: &Target) -> [String; 3] {
 fn chart(table: &Table) -> Chart {
     let has_base = table.rows.first().is_some_and(|base| base.figures.is_some());
     let bars = |row: &Row| {
-        let mut bars = vec![bar_of(row, 0, change_from_first(table, row.mean()))];
+        let mut bars = vec![bar_of(
+            row,
+            0,
+            change_from_first(table, row.mean().or(row.variation.relaxed_mean)),
+        )];
         if has_base && row.figures.is_some() && !table.topic.is_today(row) {
             let lack = if row.variation.forbids_base {
                 "the base design isn't allowed"

@@ -1,10 +1,10 @@
 //! The row of a design that the user gave, operated at least cost.
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use serde_json::{Value, json};
 
 use super::given_design::{GivenDesign, NamedDesign};
-use crate::case::{Case, RoadMap};
+use crate::case::Case;
 use crate::monitor::Monitor;
 use crate::objectives::{Objective, Target};
 use crate::options::Selection;
@@ -28,16 +28,14 @@ impl Costing {
     pub fn of(case: &Case, selection: &Selection, named: &NamedDesign, monitor: &Monitor) -> Result<Self> {
         let design = named.resolve(case, monitor)?;
         let target = selection.base_target(case, None)?.minimizing(Objective::Mean)?;
-        let (taken, open) = match &design {
-            GivenDesign::Whole(design) => (design, case.open_names(&RoadMap::of(case, &case.choices(), design))),
-            GivenDesign::Sizes(sizes) => {
-                let open = case.sizes.keys().filter(|size| sizes[size.0]);
-                (sizes, open.map(|size| case.size_name(size)).collect())
-            }
-        };
+        let open: Vec<String> = design
+            .sizes(case)
+            .into_iter()
+            .map(|size| case.size_name(size))
+            .collect();
         let options = json!({
             "open": open,
-            "design": named.is_listed().then(|| digest(taken)),
+            "design": named.is_listed().then(|| digest(design.bits())),
             "budget": target.budget,
             "alpha": target.alpha,
             "foresight": Some(target.foresight).filter(|foresight| !foresight.is_full()),
@@ -59,7 +57,7 @@ pub fn digest(design: &[bool]) -> String {
 pub fn cost(planner: &mut Planner, job: &Job, design: &GivenDesign) -> Result<Solved> {
     match design {
         GivenDesign::Whole(design) => cost_whole(planner, job, design),
-        GivenDesign::Sizes(sizes) => complete_and_cost(planner, job, sizes),
+        _ => complete_and_cost(planner, job, design),
     }
 }
 
@@ -81,20 +79,20 @@ fn cost_whole(planner: &mut Planner, job: &Job, design: &Design) -> Result<Solve
     }
 }
 
-/// Searches for the cheapest design that opens only these sizes, and costs that.
-fn complete_and_cost(outer: &mut Planner, job: &Job, sizes: &[bool]) -> Result<Solved> {
-    ensure!(sizes.len() == outer.case().sizes.len(), "the design is of another case");
-    let case = outer.case().opening_only(sizes);
+/// Searches for the cheapest design that agrees with what is given, and costs that.
+fn complete_and_cost(outer: &mut Planner, job: &Job, given: &GivenDesign) -> Result<Solved> {
+    let case = given.narrowing(outer.case())?;
     let share = outer.deadline().share(SHARE_FOR_COMPLETING);
     let Solved {
         row: searched, plan, ..
     } = outer.for_derived(&case).solve(job)?;
     drop(share);
     let Some(verified) = plan else {
+        let sizes = given.sizes(&case);
         let named = case
             .facilities
             .iter()
-            .filter(|facility| facility.sizes().any(|size| sizes[size.0]));
+            .filter(|facility| facility.sizes().any(|size| sizes.contains(&size)));
         let open = named.map(|facility| facility.name.clone()).collect();
         return Ok(Row { open, ..searched }.into());
     };
@@ -106,10 +104,14 @@ fn complete_and_cost(outer: &mut Planner, job: &Job, sizes: &[bool]) -> Result<S
         solved.row.gap = searched.gap;
         solved.row.gap_amount = searched.gap_amount;
     }
+    let rest = match given {
+        GivenDesign::Unlevelled(_) => "The levels of pooled stock that the design leaves out",
+        _ => "The decisions that --open leaves",
+    };
     let how_chosen = match searched.message.filter(|_| searched.status != Status::Optimal) {
-        Some(cause) => format!("The decisions that --open leaves may not be the cheapest: {cause}."),
-        None if has_wide_gap => "The decisions that --open leaves are within the gap of the least mean.".to_owned(),
-        None => "The decisions that --open leaves were chosen for the least mean.".to_owned(),
+        Some(cause) => format!("{rest} may not be the cheapest: {cause}."),
+        None if has_wide_gap => format!("{rest} are within the gap of the least mean."),
+        None => format!("{rest} were chosen for the least mean."),
     };
     solved.row.message = Some(match solved.row.message {
         Some(message) => format!("{how_chosen} {message}"),

@@ -1,8 +1,8 @@
 //! The design that `--open` names, or that `--design` lists.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 use serde::{Deserialize, Serialize};
 
 use crate::case;
@@ -32,6 +32,53 @@ pub enum GivenDesign {
     /// The sizes that may be open. A search must choose the rest, such as when each opens.
     #[serde(rename = "completion")]
     Sizes(Vec<bool>),
+    /// Every decision but some levels of pooled stock, which a search must choose.
+    #[serde(rename = "levelling")]
+    Unlevelled(Design),
+}
+
+impl GivenDesign {
+    pub fn bits(&self) -> &[bool] {
+        match self {
+            Self::Whole(bits) | Self::Sizes(bits) | Self::Unlevelled(bits) => bits,
+        }
+    }
+
+    /// The sizes that it opens, or may open.
+    pub fn sizes(&self, case: &Case) -> BTreeSet<SizeId> {
+        match self {
+            Self::Whole(design) | Self::Unlevelled(design) => RoadMap::of(case, &case.choices(), design).open_sizes(),
+            Self::Sizes(sizes) => case.sizes.keys().filter(|size| sizes[size.0]).collect(),
+        }
+    }
+
+    /// The case in which every design agrees with all that is given.
+    pub fn narrowing(&self, case: &Case) -> Result<Case> {
+        let choices = case.choices();
+        let design = match self {
+            Self::Sizes(sizes) => {
+                ensure!(sizes.len() == case.sizes.len(), "the design is of another case");
+                return Ok(case.opening_only(sizes));
+            }
+            Self::Whole(design) | Self::Unlevelled(design) => design,
+        };
+        ensure!(
+            design.len() == choices.len() * case.periods.len(),
+            "the design is of another case"
+        );
+        let road_map = RoadMap::of(case, &choices, design);
+        let lacks_level = |size: SizeId| {
+            road_map
+                .0
+                .iter()
+                .any(|design| design.has(Choice::Open(size)) && design.level_of(size).is_none())
+        };
+        let is_given = |choice: &Choice| !matches!(*choice, Choice::Level(size, _) if lacks_level(size));
+        let given = choices.iter().copied().filter(is_given).collect();
+        let mut narrowed = case.clone();
+        narrowed.restrictions.kept = Some((road_map, given));
+        Ok(narrowed)
+    }
 }
 
 /// The sizes that each name stands for: `Lyon (large)` for one, and `Lyon` for any.
@@ -163,9 +210,10 @@ impl OpenSizes {
         }
 
         let choices = case.choices();
-        let is_site_choice = |choice: &Choice| matches!(choice, Choice::Open(_) | Choice::Close(_));
+        let is_site_choice =
+            |choice: &Choice| matches!(choice, Choice::Open(_) | Choice::Close(_)) || choice.is_implied();
         if are_sizes_settled && is_timing_settled && choices.iter().all(is_site_choice) {
-            Ok(GivenDesign::Whole(road_map.among(&choices)))
+            Ok(GivenDesign::Whole(road_map.among(case, &choices)))
         } else {
             Ok(GivenDesign::Sizes(self.allowed))
         }
@@ -195,6 +243,10 @@ impl NamedDesign {
             let place = self.table.as_ref().map_or("design", TableInput::name);
             bail!("{place}: this design isn't allowed: {rule}");
         }
-        Ok(GivenDesign::Whole(road_map.among(&case.choices())))
+        let choices = case.choices();
+        if case.missing_level(&road_map).is_some() {
+            return Ok(GivenDesign::Unlevelled(road_map.among(case, &choices)));
+        }
+        Ok(GivenDesign::Whole(road_map.with_top_levels(case).among(case, &choices)))
     }
 }

@@ -10,6 +10,7 @@ pub mod evaluate;
 pub mod explore;
 pub mod frontier;
 mod given_design;
+mod intervals;
 mod operable_front;
 mod presenting;
 mod question;

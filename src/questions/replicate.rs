@@ -1,25 +1,23 @@
 //! `replicate`: a design checked on fresh samples, with confidence intervals (Mak, Morton and Wood, 1999).
 
-use std::iter::zip;
-
 use anyhow::{Context, Result, bail, ensure};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
-use statrs::distribution::{ContinuousCDF, StudentsT};
 
 use super::costing::digest;
 use super::given_design::{GivenDesign, NamedDesign};
+use super::intervals::{intervals, miss_intervals};
 use super::presenting::notes_with_messages;
 use super::question::{Answers, JobList, Question, Work, no_branching_note};
-use crate::case::{Case, ChoiceRecord, DecisionTree};
+use crate::case::{Case, ChoiceRecord, DecisionTree, RoadMap};
 use crate::monitor::Monitor;
 use crate::objectives::{Objective, Probabilities};
 use crate::options::{Draw, Selection};
-use crate::planning::{Planner, figures};
+use crate::planning::{NearestPlan, Planner, figures};
 use crate::results::{
-    CaseSummary, Cell, Document, Figures, Finding, Job, Performed, Row, Sheet, SiteSummary, Status, Table, Trial,
+    CaseSummary, Cell, Document, Finding, Job, NearTrial, Performed, Row, Sheet, SiteSummary, Status, Table, Trial,
 };
 use crate::two_stage::Design;
 
@@ -65,7 +63,7 @@ pub fn work(case: &Case, options: ReplicationOptions, monitor: &Monitor) -> Resu
         None
     };
     let listed_design = match &given {
-        Some(GivenDesign::Whole(taken)) if design.is_listed() => Some(digest(taken)),
+        Some(given) if design.is_listed() => Some(digest(given.bits())),
         _ => None,
     };
     let options = json!({
@@ -101,12 +99,26 @@ fn candidate(planner: &mut Planner, search: &Job, given: Option<GivenDesign>) ->
     let _share = planner.deadline().share(SHARE_FOR_THE_CANDIDATE);
     match given {
         Some(GivenDesign::Whole(design)) => Ok(design),
-        Some(GivenDesign::Sizes(sizes)) => {
-            let narrowed = planner.case().opening_only(&sizes);
-            chosen_design(&mut planner.for_derived(&narrowed), search)
-        }
+        Some(given) => completed_design(&mut planner.for_derived(&given.narrowing(planner.case())?), search),
         None => chosen_design(planner, search),
     }
+}
+
+/// The best design of a narrowed case, or else the one that comes nearest to a plan.
+fn completed_design(planner: &mut Planner, search: &Job) -> Result<Design> {
+    let no_plan = match chosen_design(planner, search) {
+        Ok(design) => return Ok(design),
+        Err(error) => error,
+    };
+    planner.optimizer.settings.monitor.cancellation.check()?;
+    let cheapest = Job {
+        target: search.target.minimizing(Objective::Mean)?,
+        ..search.clone()
+    };
+    let attempt = |relaxed: &Case| Ok(planner.for_derived(relaxed).solve(&cheapest)?.plan);
+    let nearest = NearestPlan::find(planner.case(), planner, attempt)?;
+    let verified = nearest.as_ref().and_then(NearestPlan::plan).ok_or(no_plan)?;
+    Ok(planner.program.decisions_of(&verified.plan.road_map))
 }
 
 fn chosen_design(planner: &mut Planner, search: &Job) -> Result<Design> {
@@ -150,13 +162,19 @@ impl Question for Replicate {
         let case = sampler.draw(scenarios, seed)?;
         let mut planner = outer.for_derived(&case);
         outer.ensure_fits(&candidate)?;
-        planner.suggest(&outer.program.period.road_map(&candidate), outer);
+        let road_map = outer.program.period.road_map(&candidate);
+        planner.suggest(&road_map, outer);
         let best = planner.solve(job)?;
 
         let population = Probabilities::new(case.probabilities().to_vec(), 1.0);
-        let plan = planner.realise(job, &candidate)?.and_then(|solved| solved.plan);
+        let plan = planner.plan_of(job, &road_map)?;
         let trial = Trial {
             bound: best.bound,
+            nearest: if plan.is_some() {
+                None
+            } else {
+                near_trial(&planner, job, &road_map)?
+            },
             candidate: plan.map(|plan| figures(&population, &plan, &plan.costs(), &job.target)),
         };
         // The row's details are those of a sample that no report knows.
@@ -194,6 +212,7 @@ impl Question for Replicate {
             ),
         ];
         facts.extend(intervals(&trials, self.confidence));
+        facts.extend(miss_intervals(&trials, self.confidence));
         let note = match trials.iter().filter(|trial| trial.candidate.is_none()).count() {
             0 => {
                 "The design is operated at least cost. mean_gap is how far its mean may lie above the true least mean."
@@ -201,7 +220,7 @@ impl Question for Replicate {
             }
             count => format!(
                 "The design is infeasible out of sample: it can't meet the hard demand, or another requirement, in {count} \
-                 of the samples."
+                 of the samples. Its relaxed mean is that of missing as little as it can, with no charge for what is missed."
             ),
         };
         table.document = Some(Document {
@@ -226,6 +245,19 @@ impl Question for Replicate {
     fn own_design(&self) -> Option<&[ChoiceRecord]> {
         Some(&self.choices)
     }
+}
+
+fn near_trial(planner: &Planner, job: &Job, candidate: &RoadMap) -> Result<Option<NearTrial>> {
+    let case = planner.case();
+    let attempt = |relaxed: &Case| planner.for_derived(relaxed).plan_of(job, candidate);
+    let Some(nearest) = NearestPlan::find(case, planner, attempt)? else {
+        return Ok(None);
+    };
+    Ok(nearest.plan().map(|plan| NearTrial {
+        broken: nearest.broken(),
+        mean: case.probabilities().mean(&plan.costs()),
+        misses: nearest.misses(case).unwrap_or_default(),
+    }))
 }
 
 impl Replicate {
@@ -270,6 +302,8 @@ fn samples_sheet(samples: &[Sample]) -> Sheet {
             Cell::Names(row.open.clone()),
             Cell::amount(row.mean()),
             Cell::amount(trial.and_then(|trial| Some(trial.candidate?.mean))),
+            Cell::amount(trial.and_then(|trial| Some(trial.nearest.as_ref()?.mean))),
+            Cell::fraction(trial.and_then(|trial| Some(trial.nearest.as_ref()?.misses.probability))),
         ]
     };
     let are_best = samples
@@ -283,81 +317,7 @@ fn samples_sheet(samples: &[Sample]) -> Sheet {
     Sheet::new(
         "replications",
         title,
-        "id status open least_mean candidate_mean",
+        "id status open least_mean candidate_mean relaxed_mean miss_probability",
         samples.iter().map(line),
     )
-}
-
-fn average(values: &[f64]) -> f64 {
-    values.iter().sum::<f64>() / values.len() as f64
-}
-
-/// The average of some values, and how far above it their true mean lies with at most `1 − level` probability.
-fn estimate(values: &[f64], level: f64) -> Option<(f64, f64)> {
-    let count = values.len() as f64;
-    let mean = average(values);
-    let quantile = StudentsT::new(0.0, 1.0, count - 1.0).ok()?.inverse_cdf(level);
-    let variance = values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / (count - 1.0);
-    Some((mean, quantile * (variance / count).sqrt()))
-}
-
-/// The average, and the low and high ends of its interval. They stay below `most`, and above 0 if all the values do.
-fn two_sided(values: &[f64], confidence: f64, most: f64) -> [Option<f64>; 3] {
-    let Some((mean, width)) = estimate(values, 0.5 + confidence / 2.0) else {
-        return [None; 3];
-    };
-    let least = if values.iter().all(|&value| value >= 0.0) {
-        0.0
-    } else {
-        f64::NEG_INFINITY
-    };
-    [mean, mean - width, mean + width].map(|value| Some(value.clamp(least, most)))
-}
-
-/// All are blank if the candidate has no plan in some sample.
-fn intervals(trials: &[&Trial], confidence: f64) -> Vec<(&'static str, Cell)> {
-    let figures: Option<Vec<Figures>> = trials.iter().map(|trial| trial.candidate).collect();
-    let figures = figures.unwrap_or_default();
-    let values = |pick: &dyn Fn(&Figures) -> f64| -> Vec<f64> { figures.iter().map(pick).collect() };
-    let unbounded = |values: &[f64]| two_sided(values, confidence, f64::INFINITY);
-
-    let means = values(&|figures| figures.mean);
-    let count = figures.len() as f64;
-    // A sample's variance lacks that of its own mean, which the other samples show.
-    let variances =
-        values(&|figures| figures.variance + (figures.mean - average(&means)).powi(2) * count / (count - 1.0));
-    let variance = unbounded(&variances);
-    let std_dev = variance.map(|variance| variance.map(f64::sqrt));
-    let risks: Vec<f64> = figures.iter().filter_map(|figures| figures.risk).collect();
-    let risk = two_sided(&risks, confidence, 1.0);
-    let cvar = unbounded(&values(&|figures| figures.cvar));
-    let emissions = unbounded(&values(&|figures| figures.emissions));
-    let gaps: Option<Vec<f64>> = trials
-        .iter()
-        .map(|trial| Some((trial.candidate?.mean - trial.bound?).max(0.0)))
-        .collect();
-    let gap = gaps.and_then(|gaps| estimate(&gaps, confidence));
-
-    let mut facts = Vec::new();
-    facts.extend(zip(
-        ["mean", "mean_low", "mean_high"],
-        unbounded(&means).map(Cell::amount),
-    ));
-    facts.extend(zip(
-        ["variance", "variance_low", "variance_high"],
-        variance.map(Cell::amount),
-    ));
-    facts.extend(zip(
-        ["std_dev", "std_dev_low", "std_dev_high"],
-        std_dev.map(Cell::amount),
-    ));
-    facts.extend(zip(["risk", "risk_low", "risk_high"], risk.map(Cell::fraction)));
-    facts.extend(zip(["cvar", "cvar_low", "cvar_high"], cvar.map(Cell::amount)));
-    facts.push(("mean_gap", Cell::amount(gap.map(|(mean, _)| mean))));
-    facts.push(("mean_gap_high", Cell::amount(gap.map(|(mean, width)| mean + width))));
-    facts.extend(zip(
-        ["emissions", "emissions_low", "emissions_high"],
-        emissions.map(Cell::amount),
-    ));
-    facts
 }

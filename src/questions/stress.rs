@@ -15,9 +15,11 @@ use crate::case::{Case, Site, Standing, same_name};
 use crate::input::BASE;
 use crate::monitor::Monitor;
 use crate::options::Selection;
-use crate::planning::{Planner, note_nearest_plan};
+use crate::planning::{NearestPlan, Planner};
 use crate::report::{Headline, names, percent, printable};
-use crate::results::columns::{CVAR, FILL_RATE, INCREASE, MEAN, MESSAGE, OPEN, RELAXED, RELAXED_MEAN, RISK, STATUS};
+use crate::results::columns::{
+    CVAR, FILL_RATE, INCREASE, MEAN, MESSAGE, MISSES_NOTE, OF_MISSES, OPEN, RELAXED, RELAXED_MEAN, RISK, STATUS,
+};
 use crate::results::{BarChart, Cell, Chart, Document, Job, JobKind, Performed, Row, Sheet, Solved, Status, Table};
 use crate::tolerances::WIDEST_UNSPOKEN_GAP;
 use crate::two_stage::Design;
@@ -153,12 +155,11 @@ fn outage_row(outer: &Planner, job: &Job, position: usize, design: &Design) -> R
         Err(lack) => Row::without_plan(job, Status::Infeasible, lack).into(),
     };
     if solved.plan.is_none() {
-        note_nearest_plan(&mut solved.row, &case, |relaxed| {
-            Ok(match outer.for_derived(relaxed).realise(job, design)? {
-                Some(solved) => solved.row,
-                None => Row::without_plan(job, Status::Infeasible, String::new()),
-            })
-        })?;
+        let road_map = outer.program.period.road_map(design);
+        let attempt = |relaxed: &Case| outer.for_derived(relaxed).plan_of(job, &road_map);
+        if let Some(nearest) = NearestPlan::find(&case, outer, attempt)? {
+            nearest.note_in(&mut solved.row, &case);
+        }
     }
     solved.row.variation.site = Some(intact.site_name(site).to_owned());
     solved.row.variation.role = Some(site.role().to_owned());
@@ -176,7 +177,8 @@ enum Harm {
 
 impl Harm {
     fn of(row: &Row) -> Self {
-        match (row.mean(), row.variation.relaxed_mean) {
+        let relaxed_mean = row.variation.relaxed_mean.filter(|_| !row.misses_demand());
+        match (row.mean(), relaxed_mean) {
             (Some(mean), _) => Self::Costs(mean),
             (None, Some(relaxed_mean)) => Self::BreaksRequirement { relaxed_mean },
             (None, None) if row.status == Status::Infeasible => Self::LeavesDemandUnmet {
@@ -204,6 +206,7 @@ fn document(table: &Table) -> Option<Document> {
         line.push(("role", Cell::text(row.variation.role.as_deref())));
         line.extend([&STATUS, &CVAR, &RISK, &RELAXED, &RELAXED_MEAN].map(|column| column.fact(row, summary)));
         line.push((MESSAGE.name, Cell::text(row.message.as_deref())));
+        line.extend(OF_MISSES.iter().map(|column| column.fact(row, summary)));
         line
     };
     let columns = line(base).into_iter().map(|(name, _)| name);
@@ -217,6 +220,7 @@ fn document(table: &Table) -> Option<Document> {
         let note = "Where the design then has no plan, the fill rate is that without the relaxed requirements, or else \
                     the highest that can be reached.";
         notes.push(note.to_owned());
+        notes.push(MISSES_NOTE.to_owned());
     }
     Some(Document {
         title: format!("{}: which failure hurts most", summary.name),
@@ -240,11 +244,25 @@ fn harm_in_words(headline: &Headline, row: &Row) -> String {
         .as_ref()
         .map(|share| format!(", and {share} of demand is met"))
         .unwrap_or_default();
-    match (row.variation.increase, &row.variation.relaxed[..], share) {
-        (Some(increase), ..) => format!("the network {} on average{met}", headline.effect(increase)),
-        (None, [], Some(share)) => format!("there is no plan, and at most {share} of demand can be met"),
-        (None, [], None) => "there is no plan".to_owned(),
-        (None, relaxed, _) => format!("the network can't keep {}{met}", names(relaxed)),
+    let relaxed = &row.variation.relaxed[..];
+
+    match (row.variation.increase, share) {
+        (Some(increase), _) => format!("the network {} on average{met}", headline.effect(increase)),
+        (None, Some(share)) if relaxed.is_empty() || row.misses_demand() => {
+            format!("there is no plan, and at most {share} of demand can be met")
+        }
+        (None, _) if relaxed.is_empty() => "there is no plan".to_owned(),
+        (None, _) => {
+            let chance = row
+                .variation
+                .misses
+                .map(|misses| format!(" in {} of outcomes", percent(misses.probability)));
+            format!(
+                "the network can't keep {}{}{met}",
+                names(relaxed),
+                chance.unwrap_or_default()
+            )
+        }
     }
 }
 

@@ -99,8 +99,15 @@ impl<'t> Headline<'t> {
         }
     }
 
+    fn in_currency(&self, amount: String) -> String {
+        match &self.table.summary.units.currency {
+            Some(currency) => format!("{amount} {}", printable(currency)),
+            None => amount,
+        }
+    }
+
     fn total(&self, cost: f64) -> String {
-        self.digits.show(self.money.total(cost))
+        self.in_currency(self.digits.show(self.money.total(cost)))
     }
 
     /// The mean cost or profit.
@@ -119,7 +126,10 @@ impl<'t> Headline<'t> {
         } else {
             "less"
         };
-        format!("{verb} {} {direction}", self.digits.show_nonzero(increase.abs()))
+        format!(
+            "{verb} {} {direction}",
+            self.in_currency(self.digits.show_nonzero(increase.abs()))
+        )
     }
 
     /// What must be done to have the design, as the start of a sentence.
@@ -210,7 +220,8 @@ impl<'t> Headline<'t> {
         match costs().max_by(|(_, one), (_, other)| one.total_cmp(other)) {
             Some((kind, cost)) if spent > 0.0 => {
                 format!(
-                    "Its largest cost is {kind}, at {} of all that is spent{met}",
+                    "Its largest cost is {}, at {} of all that is spent{met}",
+                    kind.replace('_', " "),
                     percent(cost / spent)
                 )
             }
@@ -283,7 +294,7 @@ impl<'t> Headline<'t> {
 
     /// Which facilities every row chooses. `every` follows "chosen", as in "in every what-if".
     pub fn safest_choices(&self, every: &str) -> String {
-        let always = self.table.always_open();
+        let always = self.table.always_chosen();
         let steady = self.table.steady_choices();
         let (subject, verb) = if steady.len() == 1 {
             ("it", "is")
@@ -293,12 +304,12 @@ impl<'t> Headline<'t> {
         let advice = if always.is_empty() {
             String::new()
         } else if steady.is_empty() {
-            ", but only by force of a status, or at different sizes or times".to_owned()
+            ", but at different sizes or times".to_owned()
         } else if steady.len() == always.len() {
             format!(", so {subject} {verb} the safest to commit to")
         } else {
             format!(
-                "; {} {verb} chosen freely and alike each time, and so the safest to commit to",
+                "; {} {verb} chosen alike each time, and so the safest to commit to",
                 names(&steady)
             )
         };

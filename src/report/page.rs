@@ -66,7 +66,12 @@ impl PageColumn {
 
     /// The column as people see it, or `None` if it would tell them nothing.
     fn shown(key: &'static str, cells: &[&Cell], money: Money) -> Option<Self> {
-        let is_blank_or_zero = |cell: &&Cell| matches!(cell, Cell::Blank | Cell::Count(0) | Cell::Amount(0.0));
+        let is_blank_or_zero = |cell: &&Cell| {
+            matches!(
+                cell,
+                Cell::Blank | Cell::Count(0) | Cell::Amount(0.0) | Cell::Fraction(0.0)
+            )
+        };
         let is_hidden = match columns::named(key).shown {
             Shown::Never => true,
             Shown::UnlessZero => cells.iter().all(is_blank_or_zero),
@@ -100,6 +105,7 @@ impl PageColumn {
             Cell::Blank | Cell::Text(_) | Cell::Names(_) => cell_text(cell, unit),
             Cell::Count(count) => grouped(*count as f64, 0),
             Cell::Amount(f64::INFINITY) => "unlimited".to_owned(),
+            Cell::Amount(value) if unit == Unit::Rate => Digits::significant(6, *value, &[*value]).show(*value),
             Cell::Amount(value) => amount_digits.show(*value),
             Cell::Fraction(value) => fraction_digits.show(*value),
         });
@@ -157,8 +163,8 @@ impl PageTable {
         }
 
         // Scripts get the period after the columns that every case has, but people read it first.
-        if columns.last().is_some_and(|column| column.key == "period") {
-            columns.rotate_right(1);
+        if let Some(place @ 2..) = columns.iter().position(|column| column.key == "period") {
+            columns[..=place].rotate_right(1);
         }
         Self {
             title: printable(&sheet.title),

@@ -11,7 +11,10 @@ pub fn shown_columns(table: &Table) -> Vec<PageColumn> {
     let money_digits = money_digits(table);
     let mut shown = Vec::new();
     for &column in columns::ALL {
-        if column.scope == Scope::Topic && !column.is_among(table.topic.columns) {
+        if column.scope == Scope::Topic
+            && !column.is_among(table.topic.columns)
+            && !column.is_among(table.topic.later_columns)
+        {
             continue;
         }
         let cells: Vec<Cell> = table
@@ -57,7 +60,7 @@ fn printed(column: &Column, cells: &[Cell], money: Money, money_digits: Digits) 
         Unit::Money => with_digits(money_digits),
         Unit::Loss => numbers(&|value| money_digits.show_nonzero(value)),
         Unit::Quantity => with_digits(Digits::for_amounts(typical(&values), &values)),
-        Unit::WideRange => with_digits(Digits::for_wide_range(&values)),
+        Unit::WideRange | Unit::Rate => with_digits(Digits::for_wide_range(&values)),
         Unit::Share => with_digits(Digits::for_fractions(&values)),
         Unit::Percentage => numbers(&percent),
         Unit::Seconds => numbers(&|seconds| grouped(seconds, 2)),

@@ -1,8 +1,9 @@
 //! Designs and their differences as phrases.
 
 use super::text::printable;
+use crate::case::name_with_size;
 use crate::input::listed;
-use crate::results::{CaseSummary, PeriodFigures, Row, Variation};
+use crate::results::{CaseSummary, PeriodFigures, Row, SiteSummary, Variation};
 
 /// A list such as "A, B and C", or the first few "and 20 more".
 pub fn names(names: &[impl AsRef<str>]) -> String {
@@ -33,6 +34,31 @@ pub fn changes(variation: &Variation) -> String {
     clauses.join(", ")
 }
 
+/// The name under which a site is open at first.
+fn first_open_name(row: &Row, site: &SiteSummary) -> Option<String> {
+    let mut names = site.open_names();
+    names.retain(|name| row.open.contains(name));
+    if names.len() <= 1 {
+        return names.pop();
+    }
+    let first = row
+        .design
+        .iter()
+        .find(|choice| choice.decision == "open" && choice.site == site.name)?;
+    Some(name_with_size(&first.site, &first.size))
+}
+
+/// A phrase such as "Leeds (large) in 2028" for each change of size.
+fn later_sizes(row: &Row) -> Vec<String> {
+    let changes = row
+        .periods
+        .iter()
+        .flat_map(|period| period.resizes.iter().map(move |name| (name, period)));
+    changes
+        .map(|(name, period)| with_period(name, Some(period), row))
+        .collect()
+}
+
 /// What must be done to have a row's facilities, and when.
 pub fn action(row: &Row, summary: &CaseSummary) -> String {
     let mut kept = Vec::new();
@@ -41,7 +67,7 @@ pub fn action(row: &Row, summary: &CaseSummary) -> String {
     let mut closed = Vec::new();
     for site in &summary.sites {
         // The name under which a site is open tells its size.
-        let open_name = site.open_names().into_iter().find(|name| row.open.contains(name));
+        let open_name = first_open_name(row, site);
         if !site.is_existing {
             if let Some(name) = open_name {
                 let opening = row.periods.iter().find(|period| period.opens.contains(&name));
@@ -60,6 +86,7 @@ pub fn action(row: &Row, summary: &CaseSummary) -> String {
         ("keep", &kept),
         ("rebuild as", &resized),
         ("open", &opened),
+        ("change size to", &later_sizes(row)),
         ("close", &closed),
     ]);
     if clauses.is_empty() {

@@ -34,8 +34,9 @@ impl Row {
 
     /// Notes how it differs from a base, if both have plans.
     pub(crate) fn contrast_with(&mut self, base: &Row) {
-        let Some(mean) = self.mean() else { return };
         let Some(base_mean) = base.mean() else { return };
+        self.variation.relaxed_increase = self.variation.relaxed_mean.map(|mean| difference(mean, base_mean));
+        let Some(mean) = self.mean() else { return };
         let open_here: HashSet<&String> = self.open.iter().collect();
         let open_in_base: HashSet<&String> = base.open.iter().collect();
 
@@ -97,8 +98,21 @@ impl Table {
         }
     }
 
-    /// The facilities of [`Self::always_open`] that aren't forced open, and are chosen at the same size and for the
-    /// same periods each time.
+    /// The facilities of [`Self::always_open`] whose status leaves a choice.
+    pub(crate) fn always_chosen(&self) -> Vec<String> {
+        let forced: HashSet<&String> = self
+            .summary
+            .sites
+            .iter()
+            .filter(|site| site.is_forced)
+            .map(|site| &site.name)
+            .collect();
+        let mut names = self.always_open();
+        names.retain(|name| !forced.contains(name));
+        names
+    }
+
+    /// The facilities of [`Self::always_chosen`] that have the same size and the same periods each time.
     pub(crate) fn steady_choices(&self) -> Vec<String> {
         let chosen = self.chosen_rows();
         let Some(first) = chosen.first() else { return Vec::new() };
@@ -124,7 +138,7 @@ impl Table {
 
     /// A clause such as "A and B are chosen at every value". `listed` joins the names.
     pub(crate) fn always_open_clause(&self, every: &str, listed: fn(&[String]) -> String) -> String {
-        let names = self.always_open();
+        let names = self.always_chosen();
         match names.len() {
             0 => format!("No facility is chosen {every}"),
             1 => format!("{} is chosen {every}", listed(&names)),

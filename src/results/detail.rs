@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::case::{Case, FacilityId, LaneId, PeriodId, ProductId, SizeId};
 use crate::ids::ScenarioId;
-use crate::model::{CostKind, VerifiedPlan};
+use crate::model::{ScenarioBreakdown, VerifiedPlan};
 
 /// Scenarios keep their own flows until those are this many numbers.
 const SCENARIO_FLOWS: usize = 300_000;
@@ -25,6 +25,9 @@ pub struct Utilisation {
 pub struct PlanDetail {
     /// The mean discounted cost of each kind.
     pub costs: Vec<f64>,
+    /// The freight among those, by leg. Earlier releases stored none.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub freight_by_leg: Vec<f64>,
     /// There is one for each open facility that has a limit.
     pub utilisation: Vec<Utilisation>,
     /// Each flow that some scenario has: the places of its two sites, its product and its period.
@@ -91,10 +94,14 @@ fn scenarios_by_interest(case: &Case, costs: &[f64]) -> IndexSet<usize> {
     order
 }
 
-fn mean_costs(case: &Case, verified: &VerifiedPlan) -> Vec<f64> {
-    let mut means = vec![0.0; CostKind::NAMES.len()];
+fn mean_costs<const N: usize>(
+    case: &Case,
+    verified: &VerifiedPlan,
+    costs_of: fn(&ScenarioBreakdown) -> [f64; N],
+) -> Vec<f64> {
+    let mut means = vec![0.0; N];
     for (scenario, breakdown) in case.scenarios.iter().zip(&verified.breakdowns) {
-        for (mean, cost) in means.iter_mut().zip(breakdown.costs()) {
+        for (mean, cost) in means.iter_mut().zip(costs_of(breakdown)) {
             *mean += scenario.probability * cost;
         }
     }
@@ -166,7 +173,8 @@ impl PlanDetail {
         let (routes, mean_flows) = used_routes(case, verified);
         let facilities = case.facilities.keys();
         Self {
-            costs: mean_costs(case, verified),
+            costs: mean_costs(case, verified, ScenarioBreakdown::costs),
+            freight_by_leg: mean_costs(case, verified, ScenarioBreakdown::freight_by_leg),
             utilisation: facilities.filter_map(|id| utilisation(case, verified, id)).collect(),
             routes: routes.iter().map(|route| route.places(case)).collect(),
             mean_flows,

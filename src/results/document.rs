@@ -48,6 +48,8 @@ impl Row {
         let choices = self.choices();
         let rows = choices.iter().map(|choice| choice.fields().map(cell).to_vec());
         let has_periods = !self.periods.is_empty() || choices.iter().any(|choice| !choice.period.is_empty());
-        Sheet::new("design", "Decisions", ChoiceRecord::COLUMNS, rows).with_period_column_if(has_periods)
+        Sheet::new("design", "Decisions", ChoiceRecord::COLUMNS, rows)
+            .with_column_if("period", has_periods)
+            .with_column_if("level", choices.iter().any(|choice| !choice.level.is_empty()))
     }
 }

@@ -2,12 +2,14 @@
 
 pub mod columns;
 mod contrast;
+mod cost_columns;
 mod detail;
 mod document;
 mod echelons;
 mod evaluation;
 mod file_names;
 mod job;
+mod misses;
 mod outcome;
 mod plan_files;
 mod plan_sheets;
@@ -26,7 +28,8 @@ pub use document::Document;
 pub use echelons::echelons;
 pub use evaluation::{CapacityValue, Evaluation};
 pub use job::{Job, JobKind};
-pub use outcome::{Analysis, Finding, Outcome, Performed, Solved, Trial};
+pub use misses::Misses;
+pub use outcome::{Analysis, Finding, NearTrial, Outcome, Performed, Solved, Trial};
 pub use plan_files::{PLAN_TABLES, PlanFiles, PlanTexts, plan_folder};
 pub use plan_sheets::plan_sheets;
 pub use plan_table::PlanTable;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::evaluation::Evaluation;
+use super::misses::Misses;
 use super::row::{Figures, Row, Status};
 use crate::case::Case;
 use crate::model::VerifiedPlan;
@@ -119,4 +120,16 @@ pub struct Trial {
     pub bound: Option<f64>,
     /// The candidate on this sample, with the population variance; `None` if it can't meet the demand.
     pub candidate: Option<Figures>,
+    /// How near it comes where it has no plan.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub nearest: Option<NearTrial>,
+}
+
+/// The best that a design can do on a sample where it has no plan.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct NearTrial {
+    /// The requirements that it can't keep.
+    pub broken: Vec<String>,
+    pub mean: f64,
+    pub misses: Misses,
 }

@@ -11,7 +11,7 @@ use super::file_names::safe_file_name;
 use super::plan_table::PlanTable;
 
 /// Every table that a plan may have.
-pub const PLAN_TABLES: [&str; 9] = [
+pub const PLAN_TABLES: [&str; 10] = [
     "design",
     "flows",
     "production",
@@ -21,6 +21,7 @@ pub const PLAN_TABLES: [&str; 9] = [
     "scenario_costs",
     "period_costs",
     "road_map",
+    "cost_categories",
 ];
 
 /// The folder of a row's plan, relative to the run folder.

@@ -1,8 +1,8 @@
 //! A plan as tidy tables.
 
-use super::{Cell, PeriodFigures, Row, Sheet};
+use super::{Cell, PeriodFigures, Row, Sheet, cost_columns};
 use crate::case::Case;
-use crate::model::{Breakdown, CostKind, Operation, VerifiedPlan, fill_rate};
+use crate::model::{Breakdown, LedgerLine, Operation, VerifiedPlan, fill_rate, ledger_lines};
 
 /// The lines of the tables that are about one period of one scenario.
 #[derive(Default)]
@@ -123,36 +123,43 @@ impl PlanLines {
 
     fn add_period_costs(&mut self, place: Place, breakdown: &Breakdown) {
         let fill_rate = fill_rate(breakdown.total_unmet(), breakdown.demand);
-        let mut amounts = vec![breakdown.discount_factor, breakdown.total(), breakdown.stock, fill_rate];
-        amounts.extend(breakdown.costs);
-        amounts.push(breakdown.emissions);
-        self.period_costs
-            .push(cost_line(&[place.scenario, place.period], &amounts));
+        let amounts = [breakdown.discount_factor, breakdown.total(), breakdown.stock, fill_rate];
+        let mut line = cost_line(&[place.scenario, place.period], &amounts);
+        line.extend(cost_columns::cells(
+            0,
+            &breakdown.costs,
+            breakdown.emissions,
+            &breakdown.freight_by_leg,
+        ));
+        self.period_costs.push(line);
     }
 }
 
 fn scenario_cost_lines(case: &Case, row: &Row, verified: &VerifiedPlan) -> Vec<Vec<Cell>> {
     let mut lines = Vec::new();
     for ((id, scenario), breakdown) in case.scenarios.iter_enumerated().zip(&verified.breakdowns) {
-        let mut amounts = vec![scenario.probability, breakdown.total(), row.least_costs[id.0]];
-        amounts.extend(breakdown.costs());
-        amounts.push(breakdown.emissions());
-        lines.push(cost_line(&[&scenario.name], &amounts));
+        let amounts = [scenario.probability, breakdown.total(), row.least_costs[id.0]];
+        let mut line = cost_line(&[&scenario.name], &amounts);
+        line.extend(cost_columns::cells(
+            0,
+            &breakdown.costs(),
+            breakdown.emissions(),
+            &breakdown.freight_by_leg(),
+        ));
+        lines.push(line);
     }
     lines
 }
 
 /// A sheet whose own columns are followed by the cost of each kind and the emissions.
 fn cost_sheet(key: &'static str, columns: &'static str, rows: Vec<Vec<Cell>>) -> Sheet {
-    Sheet::new(key, key, columns, rows)
-        .and_columns(CostKind::NAMES)
-        .and_columns(["emissions"])
+    Sheet::new(key, key, columns, rows).and_columns(cost_columns::names(0))
 }
 
 pub fn plan_sheets(case: &Case, row: &Row, verified: &VerifiedPlan) -> Vec<Sheet> {
     let lines = PlanLines::of(case, verified);
     let scenario_costs = scenario_cost_lines(case, row, verified);
-    let sheet = |key, columns, rows| Sheet::new(key, key, columns, rows).with_period_column_if(case.names_periods());
+    let sheet = |key, columns, rows| Sheet::new(key, key, columns, rows).with_column_if("period", case.names_periods());
 
     let mut sheets = vec![
         row.design_sheet(),
@@ -173,6 +180,7 @@ pub fn plan_sheets(case: &Case, row: &Row, verified: &VerifiedPlan) -> Vec<Sheet
         ),
         sheet("expansions", "scenario facility quantity period", lines.expansions),
         cost_sheet("scenario_costs", "scenario probability cost least_cost", scenario_costs),
+        category_sheet(&ledger_lines(case, verified)),
     ];
     if case.has_stock() {
         sheets.push(sheet("stock", "scenario facility product quantity period", lines.stock));
@@ -183,4 +191,15 @@ pub fn plan_sheets(case: &Case, row: &Row, verified: &VerifiedPlan) -> Vec<Sheet
         sheets.push(PeriodFigures::sheet(&row.periods));
     }
     sheets
+}
+
+/// The mean cost by the ledger's line and by type.
+pub fn category_sheet(lines: &[LedgerLine]) -> Sheet {
+    let cells = |line: &LedgerLine| vec![text(&line.category), text(&line.kind), Cell::Amount(line.cost)];
+    Sheet::new(
+        "cost_categories",
+        "Mean cost by category",
+        "category type cost",
+        lines.iter().map(cells),
+    )
 }

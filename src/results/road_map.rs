@@ -19,6 +19,9 @@ pub struct PeriodFigures {
     pub stock: f64,
     pub fill_rate: f64,
     pub emissions: f64,
+    /// The open facilities that change their size in this period, each at its new one.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub resizes: Vec<String>,
 }
 
 impl PeriodFigures {
@@ -35,11 +38,13 @@ impl PeriodFigures {
         let road_map = &verified.plan.road_map;
         let mut opens = Vec::new();
         let mut closes = Vec::new();
+        let mut resizes = Vec::new();
         for &choice in &road_map.0[period].0 {
             if !road_map.starts(choice, period) {
                 continue;
             }
             match choice {
+                Choice::Open(size) if road_map.resizes_to(case, size, period) => resizes.push(case.size_name(size)),
                 Choice::Open(size) if !case.facilities[case.sizes[size].facility].is_existing => {
                     opens.push(case.size_name(size));
                 }
@@ -58,6 +63,7 @@ impl PeriodFigures {
             period: case.periods[period].name.clone(),
             opens,
             closes,
+            resizes,
             cost: mean(Breakdown::total),
             discounted_cost: mean(|breakdown| breakdown.discount_factor * breakdown.total()),
             stock: mean(|breakdown| breakdown.stock),
@@ -76,11 +82,12 @@ impl PeriodFigures {
             Cell::Amount(self.stock),
             Cell::Fraction(self.fill_rate),
             Cell::Amount(self.emissions),
+            Cell::Names(self.resizes.clone()),
         ]
     }
 
     pub fn sheet(periods: &[Self]) -> Sheet {
-        let columns = "period opens closes cost discounted_cost stock fill_rate emissions";
+        let columns = "period opens closes cost discounted_cost stock fill_rate emissions resizes";
         Sheet::new("road_map", "Road map", columns, periods.iter().map(Self::cells))
     }
 }

@@ -188,6 +188,11 @@ impl Row {
         self.figures.map(|figures| figures.mean)
     }
 
+    /// Whether its design has no plan, as it can't meet the hard demand.
+    pub(crate) fn misses_demand(&self) -> bool {
+        self.variation.misses.is_some_and(|misses| misses.demand > 0.0)
+    }
+
     /// Its choices of one kind, each with the periods that it is taken in.
     pub(crate) fn choices_of(&self, decision: &str) -> IndexMap<ChoiceRecord, Vec<&str>> {
         let mut choices: IndexMap<ChoiceRecord, Vec<&str>> = IndexMap::new();

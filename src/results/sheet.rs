@@ -125,12 +125,12 @@ impl Sheet {
         self
     }
 
-    /// Drops the last column, which is the period, unless the case has periods.csv.
-    pub(crate) fn with_period_column_if(mut self, has_periods: bool) -> Self {
-        if !has_periods {
-            self.columns.pop();
+    /// Drops a column, unless it is needed.
+    pub(crate) fn with_column_if(mut self, name: &str, is_needed: bool) -> Self {
+        if !is_needed && let Some(place) = self.columns.iter().position(|column| *column == name) {
+            self.columns.remove(place);
             for row in &mut self.rows {
-                row.truncate(self.columns.len());
+                row.remove(place);
             }
         }
         self

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::case::{Case, Facility, Identity, Place, Standing, name_with_size};
+use crate::case::{Case, Facility, Identity, Place, PlanePoint, Standing, Units, name_with_size};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -17,6 +17,8 @@ pub struct SiteSummary {
     pub name: String,
     pub role: Role,
     pub place: Option<Place>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub point: Option<PlanePoint>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub is_existing: bool,
     /// Empty unless it has several.
@@ -72,14 +74,22 @@ pub struct CaseSummary {
     /// From reading the case.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub warnings: Vec<String>,
+    #[serde(default, flatten)]
+    pub units: Units,
 }
 
 impl CaseSummary {
+    /// Whether its sites have `x` and `y`, and none a place on the globe.
+    pub fn is_on_plane(&self) -> bool {
+        self.sites.iter().any(|site| site.point.is_some()) && self.sites.iter().all(|site| site.place.is_none())
+    }
+
     pub fn of(case: &Case) -> Self {
         let site = |it: &Identity, role| SiteSummary {
             name: it.name.clone(),
             role,
             place: it.place,
+            point: it.point,
             is_existing: false,
             sizes: Vec::new(),
             other_sizes: Vec::new(),
@@ -127,6 +137,7 @@ impl CaseSummary {
                 .collect(),
             ties_periods: case.ties_periods(),
             warnings: case.warnings().to_vec(),
+            units: case.units.clone(),
         }
     }
 }

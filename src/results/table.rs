@@ -71,6 +71,13 @@ impl Table {
         self.notes.push(note);
     }
 
+    /// Says what the case calls its money and its goods, if it does.
+    pub(crate) fn note_units(&mut self) {
+        if let Some(note) = self.summary.units.note() {
+            self.add_note(note);
+        }
+    }
+
     /// Each warning about a plan once, after the ids of the rows that have it.
     pub(crate) fn plan_warnings(&self) -> Vec<String> {
         let mut ids = IndexMap::<&str, Vec<&str>>::new();

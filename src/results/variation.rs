@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::misses::Misses;
 use crate::tolerances::SAME_COST;
 
 /// How a row stands to its base. What doesn't apply to the work that made it is empty.
@@ -33,6 +34,15 @@ pub struct Variation {
     pub relaxed: Vec<String>,
     /// The mean of the plan that it has without those requirements.
     pub relaxed_mean: Option<f64>,
+    /// That mean, less the base's.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub relaxed_increase: Option<f64>,
+    /// For a design that misses hard demand or a hard service level: the least that it can miss them by.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) misses: Option<Misses>,
+    /// The mean of the cheapest plan that misses them by no more than that.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) nearest_mean: Option<f64>,
     /// A status or a rule of the what-if doesn't allow the base design.
     pub(crate) forbids_base: bool,
     /// Whether the site that was taken out is a "supplier" or a "facility".

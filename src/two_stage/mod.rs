@@ -17,4 +17,4 @@ pub use magnitudes::{Magnitudes, Scale};
 pub use program::{
     MiniatureWork, Quantities, RecourseProgram, RowRole, Separation, StagedPlan, SubproblemSolver, TwoStage,
 };
-pub use stages::{JoinedStages, Stage, Ties};
+pub use stages::{EarlierColumn, JoinedStages, Stage, Ties};

@@ -1,27 +1,40 @@
 //! Joins the LPs of several stages into one block. They form a chain for one scenario, or a tree for many.
 //!
-//! State ties a stage to its parent: a column that comes out of the parent goes into some of the stage's rows.
+//! State ties a stage to those before it: a column that comes out of one of them goes into some of the stage's rows.
 
 use std::sync::Arc;
 
 use super::program::RowRole;
 use crate::program::{Block, Column, ColumnId, Constraint, Link, Program};
 
+/// A column of the stage that lies this many before another.
+#[derive(Debug, Clone, Copy)]
+pub struct EarlierColumn {
+    pub column: ColumnId,
+    pub stages_back: usize,
+}
+
+impl EarlierColumn {
+    pub fn of_parent(column: ColumnId) -> Self {
+        Self { column, stages_back: 1 }
+    }
+}
+
 /// How a stage's LP depends on the stages before it.
 #[derive(Debug, Clone, Default)]
 pub struct Ties {
     /// How many columns a stage has.
     pub column_count: usize,
-    /// The state that goes into a stage: each a row, and a column of the parent that is added to its left side.
+    /// The state that goes into a stage: each a row, and an earlier column that is added to its left side.
     /// They are ascending by row.
-    pub incoming: Vec<(usize, ColumnId)>,
+    pub incoming: Vec<(usize, EarlierColumn)>,
     /// The rows whose left sides are summed from the first stage to the last, against one limit.
     pub totals: Vec<usize>,
 }
 
 impl Ties {
-    /// The columns of the parent that go into a row.
-    fn incoming_of(&self, row: usize) -> impl Iterator<Item = ColumnId> {
+    /// The earlier columns that go into a row.
+    fn incoming_of(&self, row: usize) -> impl Iterator<Item = EarlierColumn> {
         let first = self.incoming.partition_point(|&(other, _)| other < row);
         let of_row = self.incoming[first..]
             .iter()
@@ -115,12 +128,11 @@ impl JoinedStages {
             let stage_terms = layouts[summed].rows[row].terms.iter();
             terms.extend(stage_terms.map(|&(column, value)| (self.column(summed, column), value)));
         }
-        if let Some(parent) = self.stages[stage].parent {
-            terms.extend(
-                self.ties
-                    .incoming_of(row)
-                    .map(|column| (self.column(parent, column), 1.0)),
-            );
+        for EarlierColumn { column, stages_back } in self.ties.incoming_of(row) {
+            let mut ancestors = std::iter::successors(Some(stage), |&later| self.stages[later].parent);
+            if let Some(earlier) = ancestors.nth(stages_back) {
+                terms.push((self.column(earlier, column), 1.0));
+            }
         }
         let Constraint { name, sense, .. } = &layouts[stage].rows[row];
         Constraint::new(format!("{name}{}", self.stages[stage].suffix), terms, *sense, 0.0)

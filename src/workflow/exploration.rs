@@ -124,6 +124,7 @@ impl<'a> Exploration<'a> {
         table.sheets = self.dialogue.sheets(first_step);
         explore::present(&mut table);
         table.notes.extend(report::gap_note(&table));
+        table.note_units();
         table.note_warnings();
         table
     }

@@ -25,6 +25,7 @@ pub fn merge(study: &Study, outcomes: &[Option<Outcome>], damaged: &[DamagedFile
     for note in question.gap_notes(&table, &answers).into_iter().chain(on_foresight) {
         table.add_note(note);
     }
+    table.note_units();
     table.note_warnings();
     table
 }

@@ -10,6 +10,7 @@ pub mod goal_weights;
 pub mod goals_file;
 mod installed;
 mod merging;
+pub mod rate;
 mod runner;
 pub mod scheduled;
 mod slurm;

@@ -25,8 +25,8 @@ impl ChangingCase {
     fn make(&mut self, change: &Change) -> Result<bool, String> {
         let parameter = &change.parameter;
         let named = parameter.find()?;
-        let new = NewValue::of(&change.edit, named.column)?;
         let case = &mut self.case;
+        let new = NewValue::of(&change.edit, named.column, |word| case.add_label(word))?;
         let cells = self.selector.cells(case, parameter)?;
         match named.column.field {
             Some(CaseField::CarbonPrice) => new.change(&mut case.carbon_price),
@@ -37,7 +37,18 @@ impl ChangingCase {
                 self.stated_probabilities.insert(economy);
                 new.change(&mut case.economies[economy].probability)
             }
-            Some(CaseField::ServiceShare | CaseField::ServiceDistance) => {
+            Some(CaseField::CarryingRate) => new.change(&mut case.carrying_rate),
+            Some(CaseField::PoolingStep) => {
+                let is_changed = new.change(&mut case.pooling_step)?;
+                Case::check_pooling_step(case.pooling_step).map(|()| is_changed)
+            }
+            Some(CaseField::CardRate) => case.change_cards(&parameter.site, new),
+            Some(
+                CaseField::ServiceShare
+                | CaseField::ServiceDistance
+                | CaseField::ServiceDays
+                | CaseField::ServicePenalty,
+            ) => {
                 let customers = self.selector.sites(case, &parameter.site, Roles::Customers)?;
                 case.change_service(&parameter.site, &customers, cells, new)
             }

@@ -6,7 +6,7 @@ use super::selection::{Roles, Selector};
 use super::values::NewValue;
 use crate::case::{Case, Change, WhatIf};
 use crate::input::findings::Findings;
-use crate::input::schema::{RULES, SERVICE};
+use crate::input::schema::{RATES, RULES, SERVICE};
 
 /// `check` makes what-ifs until it has copied this many sites and lanes.
 const MOST_COPIED: usize = 2_000_000;
@@ -50,13 +50,15 @@ impl Case {
     fn check_names(&self, change: &Change, selector: &Selector) -> Result<(), String> {
         let parameter = &change.parameter;
         let named = parameter.find()?;
-        NewValue::of(&change.edit, named.column)?;
+        NewValue::of(&change.edit, named.column, |_| 0.0)?;
         selector.cells(self, parameter)?;
         if !parameter.names_sites() {
             return Ok(());
         }
         if named.schema.is(&SERVICE) {
             selector.sites(self, &parameter.site, Roles::Customers)?;
+        } else if named.schema.is(&RATES) {
+            self.cards_named(&parameter.site)?;
         } else if named.schema.is(&RULES) {
             selector.sites(self, &parameter.site, Roles::Facilities)?;
         } else {

@@ -1,10 +1,13 @@
 //! Changes to the tables that are about no one site or lane. Each says whether it changed anything.
 
 use std::collections::HashSet;
+use std::sync::Arc;
 
 use super::selection::Cells;
 use super::values::NewValue;
-use crate::case::{Case, CaseField, CustomerId, EconomyId, FacilityId, Rule, Site, quoted};
+use crate::case::{
+    Case, CaseField, CustomerId, EconomyId, FacilityId, NameIndex, Rule, Site, quoted, same_name, tidied,
+};
 use crate::tolerances::UNREMARKED_RESCALING;
 
 /// Changes a rule's `min` or `max`. A bound above the number of its facilities counts as that number.
@@ -43,6 +46,60 @@ impl Case {
         let old = self.emissions_limit;
         self.emissions_limit = new.applied_to(old)?.filter(|limit| limit.is_finite());
         Ok(self.emissions_limit != old)
+    }
+
+    /// A word's place among the labels, which it is given if it is new.
+    pub(super) fn add_label(&mut self, word: &str) -> f64 {
+        let known = self.labels.iter().position(|label| same_name(label, word));
+        let place = known.unwrap_or_else(|| {
+            Arc::make_mut(&mut self.labels).push(tidied(word));
+            self.labels.len() - 1
+        });
+        place as f64
+    }
+
+    /// The places of the rate cards that have these names, which are joined by `|`. A blank stands for all.
+    pub(super) fn cards_named(&self, label: &str) -> Result<Vec<usize>, String> {
+        let names = NameIndex::of(self.rate_cards.iter().map(|card| card.name.as_str()));
+        if names.is_empty() {
+            return Err("the case has no rate cards".to_owned());
+        }
+        if label.is_empty() || label == "*" {
+            return Ok((0..names.len()).collect());
+        }
+        if let Some(only) = names.find(label) {
+            return Ok(vec![only]);
+        }
+        let find = |name: &str| {
+            names
+                .find(name)
+                .ok_or_else(|| format!("no rate card is named {}{}", quoted(name), names.hint(name)))
+        };
+        NameIndex::of(label.split('|').map(str::trim))
+            .iter()
+            .map(find)
+            .collect()
+    }
+
+    /// Changes a column of rates.csv in every row of the cards that a label names.
+    pub(super) fn change_cards(&mut self, label: &str, new: NewValue) -> Result<bool, String> {
+        let mut is_changed = false;
+        for place in self.cards_named(label)? {
+            let card = &mut self.rate_cards[place];
+            for row in &mut card.breaks {
+                for (_, number) in row.numbers_mut().filter(|(column, _)| column.name == new.column.name) {
+                    is_changed |= new.change(number)?;
+                }
+            }
+            card.sort();
+            if card.breaks.windows(2).any(|pair| pair[0].has_place_of(&pair[1])) {
+                return Err(format!(
+                    "this gives two rows of {} the same max_distance and min_weight",
+                    quoted(&card.name)
+                ));
+            }
+        }
+        Ok(is_changed)
     }
 
     pub(super) fn change_discount(&mut self, cells: Cells, new: NewValue) -> Result<bool, String> {
@@ -107,13 +164,21 @@ impl Case {
                 continue;
             }
             is_found = true;
-            if new.column.field == Some(CaseField::ServiceDistance) {
-                is_changed |= new.change(&mut level.distance)?;
-            } else {
-                let share = new.table(&level.share, cells, keys.union(level.share.extent()), None)?;
-                is_changed |= !level.share.has_values_of(&share);
-                level.share = share;
-            }
+            let table = match new.column.field {
+                Some(CaseField::ServiceDistance) => {
+                    is_changed |= new.change(&mut level.distance)?;
+                    continue;
+                }
+                Some(CaseField::ServiceDays) => {
+                    is_changed |= new.change(&mut level.days)?;
+                    continue;
+                }
+                Some(CaseField::ServicePenalty) => &mut level.penalty,
+                _ => &mut level.share,
+            };
+            let changed = new.table(table, cells, keys.union(table.extent()), None)?;
+            is_changed |= !table.has_values_of(&changed);
+            *table = changed;
         }
         if !is_found {
             return Err("service.csv has no row for just these customers".to_owned());

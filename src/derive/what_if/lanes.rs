@@ -37,11 +37,11 @@ impl Case {
                 ));
             }
         }
-        if !self.lists_production {
-            self.processes = self.implied_processes();
-            self.list_components();
+        self.settle();
+        match self.faults().into_iter().next() {
+            Some(fault) => Err(fault.message),
+            None => Ok(()),
         }
-        Ok(())
     }
 
     fn what_needs_length(&self, lane: &Lane) -> Option<&'static str> {

@@ -6,29 +6,34 @@ use crate::case::{
     Case, DistantLane, EconomyId, Extent, Groups, LaneId, NameIndex, Parameter, PeriodId, ProcessId, ProductId, Site,
     SizeId, Subject, When, quoted, same_name,
 };
-use crate::input::schema::{CUSTOMERS, FACILITIES, PRODUCTION, SUPPLIERS};
+use crate::input::schema::{CUSTOMERS, FACILITIES, PRODUCTION, PRODUCTS, SUPPLIERS};
 use crate::input::{EVERY_PRODUCT, NamedColumn};
 
 /// A product, a period and a scenario, each of which may be left open.
 #[derive(Clone, Copy)]
-pub struct Cells {
-    pub product: Option<ProductId>,
+pub struct Cells<'s> {
+    /// The product that is named, or those of the family that is, ascending.
+    pub products: Option<&'s [ProductId]>,
     pub period: Option<PeriodId>,
     pub economy: Option<EconomyId>,
 }
 
-impl Cells {
+impl Cells<'_> {
     /// What a number must vary by, to differ in these alone.
     pub fn extent(self, case: &Case) -> Extent {
         Extent {
-            products: self.product.map_or(1, |_| case.products.len()),
+            products: self.products.map_or(1, |_| case.products.len()),
             periods: self.period.map_or(1, |_| case.periods.len()),
             economies: self.economy.map_or(1, |_| case.economies.len()),
         }
     }
 
+    pub fn has_product(self, product: ProductId) -> bool {
+        self.products.is_none_or(|own| own.binary_search(&product).is_ok())
+    }
+
     pub fn contain(self, product: ProductId, when: When) -> bool {
-        self.product.is_none_or(|own| own == product)
+        self.has_product(product)
             && self.period.is_none_or(|own| own == when.period)
             && self.economy.is_none_or(|own| own == when.economy)
     }
@@ -64,7 +69,8 @@ impl Roles {
 pub struct Selector {
     /// One for each variant of [`Roles`].
     groups: [OnceCell<Groups>; 6],
-    products: OnceCell<NameIndex>,
+    /// The names of the products and then of the families, and the products that each stands for.
+    products: OnceCell<(NameIndex, Vec<Vec<ProductId>>)>,
     periods: OnceCell<NameIndex>,
     economies: OnceCell<NameIndex>,
     /// The sizes' names as results print them, such as "Lyon (large)", and the size of each.
@@ -122,7 +128,7 @@ fn no_such(noun: &str) -> String {
     format!("the case has no such {noun}; a change can't add one, so add it to the case and close it there")
 }
 
-/// The place of a product's, period's or scenario's name among `all`, or `None` where the name stands for each.
+/// The place of a period's or a scenario's name among `all`, or `None` where the name stands for each.
 fn find_key<'a>(
     noun: &str,
     name: &str,
@@ -140,14 +146,34 @@ fn find_key<'a>(
 }
 
 impl Selector {
-    pub fn cells(&self, case: &Case, parameter: &Parameter) -> Result<Cells, String> {
+    fn products(&self, case: &Case, name: &str) -> Result<Option<&[ProductId]>, String> {
+        if name.is_empty() || name == EVERY_PRODUCT {
+            return Ok(None);
+        }
+        let (names, members) = self.products.get_or_init(|| {
+            let mut names = NameIndex::of(case.products.iter().map(String::as_str));
+            let mut members: Vec<_> = case.products.keys().map(|product| vec![product]).collect();
+            for (family, own) in case.families.iter() {
+                if names.add(family) == members.len() {
+                    members.push(own.clone());
+                }
+            }
+            (names, members)
+        });
+        match names.find_period(name) {
+            Some(place) => Ok(Some(&members[place])),
+            None => Err(format!("no product is named {}{}", quoted(name), names.hint(name))),
+        }
+    }
+
+    pub fn cells(&self, case: &Case, parameter: &Parameter) -> Result<Cells<'_>, String> {
         let period_names = case.periods.iter().map(|period| &period.name);
         let economy_names = case.economies.iter().map(|economy| &economy.name);
-        let product = find_key("product", &parameter.product, &self.products, case.products.iter())?;
+        let products = self.products(case, &parameter.product)?;
         let period = find_key("period", &parameter.period, &self.periods, period_names)?;
         let economy = find_key("scenario", &parameter.scenario, &self.economies, economy_names)?;
         Ok(Cells {
-            product: product.map(ProductId),
+            products,
             period: period.map(PeriodId),
             economy: economy.map(EconomyId),
         })
@@ -176,6 +202,8 @@ impl Selector {
             (self.sizes(case, parameter)?, "facility of that size")
         } else if schema.is(&FACILITIES) {
             (of_role(Roles::Facilities)?, "facility")
+        } else if schema.is(&PRODUCTS) {
+            (vec![Subject::Network], "product")
         } else if schema.is(&PRODUCTION) {
             (self.processes(case, parameter)?, "row in production.csv")
         } else {
@@ -296,12 +324,12 @@ impl Selector {
             processes_at
         });
         let makers = self.sites(case, &parameter.site, Roles::Facilities)?;
-        let product = self.cells(case, parameter)?.product;
+        let cells = self.cells(case, parameter)?;
         let mut processes = Vec::new();
         for facility in makers.into_iter().filter_map(Site::facility) {
             for &id in &processes_at[facility.0] {
                 let process = &case.processes[id];
-                if product.is_none_or(|named| named == process.product) && matches(&parameter.recipe, &process.recipe) {
+                if cells.has_product(process.product) && matches(&parameter.recipe, &process.recipe) {
                     processes.push(id.into());
                 }
             }

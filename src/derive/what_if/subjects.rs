@@ -3,8 +3,8 @@
 use super::selection::Cells;
 use super::values::NewValue;
 use crate::case::{
-    Case, CaseField, Enables, Extent, FacilityId, InputColumn, Parameter, ProductId, Requirement, Site, Subject,
-    Varying, limits, quoted,
+    Case, CaseField, Enables, Extent, FacilityId, Holds, InputColumn, Measure, Parameter, ProductId, Requirement, Site,
+    Subject, Varying, limits, quoted,
 };
 use crate::input::sheet::flags;
 
@@ -21,7 +21,7 @@ pub fn change(
     let column = new.column;
     // In production.csv, the product only says which row is meant.
     if !column.by_product {
-        cells.product = None;
+        cells.products = None;
     }
     let sets_all_products = !new.is_factor && parameter.product.is_empty();
     let mut is_changed = false;
@@ -35,6 +35,12 @@ pub fn change(
         if has_no_effect(case, subject, new) {
             continue;
         }
+        if column.holds == Holds::Usage {
+            is_changed |= change_measures(case, subject, cells, new);
+            if new.measure().is_some() {
+                continue;
+            }
+        }
         let in_use = if sets_all_products {
             cells_in_use(case, subject, column)
         } else {
@@ -43,6 +49,14 @@ pub fn change(
         let keys = cells
             .extent(case)
             .union(in_use.as_ref().map_or(Extent::ONE, Varying::extent));
+        // A change that leaves a lane without terms as it is needn't give it any.
+        if new.is_factor
+            && case
+                .parameter(subject, column.name)
+                .is_some_and(|table| !table.any(|value| value.abs() > 0.0))
+        {
+            continue;
+        }
         let Some(table) = case.parameter_mut(subject, column.name) else {
             continue;
         };
@@ -77,6 +91,23 @@ pub fn change(
         }
     }
     Ok(is_changed)
+}
+
+/// Has these cells of a usage name the new measure, or else none, so that they keep their new numbers. Says whether
+/// that changed a word.
+fn change_measures(case: &mut Case, subject: Subject, cells: Cells, new: NewValue) -> bool {
+    let name = new.column.name;
+    let old = case.words(subject).of(name).cloned().unwrap_or(Varying::UNSTATED);
+    let words = Varying::tabulate(cells.extent(case).union(old.extent()), |product, when| {
+        if cells.contain(product, when) {
+            new.measure().map(Measure::code)
+        } else {
+            old.stated(product, when)
+        }
+    });
+    let is_changed = !words.has_values_of(&old);
+    case.words_mut(subject).set(name, words);
+    is_changed && !new.is_factor
 }
 
 /// Sets a field, and says whether it was something else.
@@ -132,11 +163,13 @@ fn cells_in_use(case: &Case, subject: Subject, column: &InputColumn) -> Option<V
     let in_use = match (column.enables?, subject) {
         (Enables::Carriage, Subject::Lane(id)) => {
             let lane = &case.lanes[id];
-            let extent = lane.cost.extent().union(lane.cost_per_distance.extent());
-            Varying::tabulate(extent, |product, when| {
-                Some(lane.stated_freight(product, when).is_some().into())
+            Varying::tabulate(lane.priced_extent(), |product, when| {
+                Some(lane.is_priced(product, when).into())
             })
         }
+        (Enables::Trade, Subject::Site(Site::Customer(id))) => Varying::tabulate(by_product, |product, _| {
+            Some(case.customers[id].ever_takes(product).into())
+        }),
         (Enables::Trade, _) => {
             let quantity = case.parameter(subject, column.name)?;
             Varying::tabulate(by_product, |product, _| {
@@ -162,8 +195,8 @@ fn let_hold(
     let products = cells.extent(case).products;
     let facility = &mut case.facilities[facility];
     let old_cost = facility.holding_cost.clone();
-    let is_meant = |product: ProductId| match cells.product {
-        Some(named) => named == product,
+    let is_meant = |product: ProductId| match cells.products {
+        Some(_) => cells.has_product(product),
         None => is_for_all || !old_cost.is_ever_stated(),
     };
     let extent = old_cost.extent().union(Extent {

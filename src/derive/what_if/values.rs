@@ -1,7 +1,7 @@
 //! What a change does to one number, and to a table of them.
 
 use super::selection::Cells;
-use crate::case::{Edit, Extent, Holds, InputColumn, Unstated, Varying, did_you_mean};
+use crate::case::{Edit, Extent, Holds, InputColumn, Measure, Unstated, Varying, did_you_mean};
 use crate::input::findings::quoted;
 use crate::input::sheet::flags::STANDINGS;
 use crate::input::sheet::number::Mark;
@@ -48,11 +48,17 @@ fn parse_factor(text: &str) -> Result<f64, String> {
 }
 
 impl NewValue {
-    pub fn of(edit: &Edit, column: &'static InputColumn) -> Result<Self, String> {
+    /// `label` gives a word's place among the case's labels.
+    pub fn of(edit: &Edit, column: &'static InputColumn, label: impl FnOnce(&str) -> f64) -> Result<Self, String> {
         let number = match edit {
             Edit::Multiply(text) if column.is_numeric() => parse_factor(text)?,
             Edit::Multiply(_) => return Err(format!("{} can't be multiplied; use set", column.name)),
+            Edit::Set(text) if column.holds == Holds::Usage => match Measure::named(text.trim()) {
+                Some(measure) => measure.code(),
+                None => parse_number(text, column)?,
+            },
             Edit::Set(text) if column.is_numeric() => parse_number(text, column)?,
+            Edit::Set(text) if column.holds == Holds::Label => label(text),
             Edit::Set(text) => parse_word(text, column)?,
         };
         Ok(Self {
@@ -60,6 +66,11 @@ impl NewValue {
             is_factor: matches!(edit, Edit::Multiply(_)),
             number,
         })
+    }
+
+    /// The measure that a usage is set to, if it is set to one.
+    pub fn measure(self) -> Option<Measure> {
+        Measure::of_code(self.number).filter(|_| self.column.holds == Holds::Usage)
     }
 
     /// What isn't stated stays so when it is multiplied, and so does a blank limit. A `capacity` or a `supply` has no

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use crate::case::{Case, Lane, ProductId, Site};
 use crate::input::findings::{Findings, quoted, quoted_list};
-use crate::input::statements::{EACH, EVERY_PRODUCT, Statement, Statements};
+use crate::input::statements::{EACH, EVERY_PRODUCT, Products, Statement, Statements};
 use crate::input::tables::production::Makings;
 use crate::tolerances::ROUNDED_TOTAL;
 
@@ -12,11 +12,13 @@ use crate::tolerances::ROUNDED_TOTAL;
 const BUDGET: usize = 20_000_000;
 
 /// The amounts that count once for each product where a row names none, each with the column for all products together.
-const COPIED: [(&str, Option<&str>); 4] = [
+const COPIED: [(&str, Option<&str>); 6] = [
     ("demand", None),
     ("supply", Some("total_supply")),
     ("max_stock", Some("storage_capacity")),
     ("initial_stock", None),
+    ("min_supply", None),
+    ("max_demand", None),
 ];
 
 /// One table of sites, with the lanes that leave each.
@@ -93,7 +95,7 @@ impl<'a> SiteProducts<'a> {
                 let facility = &self.case.facilities[id];
                 !facility.uses_up(product) && facility.product_capacity.peak(product) > Some(0.0) && ships()
             }
-            Site::Customer(id) => self.case.customers[id].demand.peak(product) > Some(0.0),
+            Site::Customer(id) => self.case.customers[id].ever_takes(product),
         }
     }
 
@@ -159,7 +161,7 @@ impl<'a> SiteProducts<'a> {
         if !prices.iter().all(names_product) {
             return;
         }
-        let (products, lack) = if prices.iter().any(|price| price.value > 0.0) {
+        let (products, lack) = if prices.iter().any(|price| price.value != 0.0) {
             (self.unnamed(subject, prices.iter()), column)
         } else if site.facility().is_some() && !self.case.lists_production && self.all_about(subject).all(names_product)
         {
@@ -197,7 +199,7 @@ pub fn warn_of_production(case: &Case, statements: &Statements, makings: &Making
 fn warn_of_free_goods(case: &Case, statements: &Statements, makings: &Makings, findings: &mut Findings) {
     let is_priced = |subject: usize| statements.of(subject, "unit_cost").is_some();
     let mut rows = makings.iter().enumerate();
-    let has_general_cost = rows.any(|(subject, (_, product, _))| product.is_none() && is_priced(subject));
+    let has_general_cost = rows.any(|(subject, (_, product, _))| *product == Products::Each && is_priced(subject));
     if has_general_cost || !(0..makings.len()).any(is_priced) {
         return;
     }
@@ -208,12 +210,12 @@ fn warn_of_free_goods(case: &Case, statements: &Statements, makings: &Makings, f
     };
     let is_wanted: Vec<bool> = case.products.keys().map(has_demand).collect();
     for (subject, &(facility, product, _)) in makings.iter().enumerate() {
-        if let Some(product) = product
-            && is_wanted[product.0]
+        if let Products::One(product) = product
+            && is_wanted[product]
             && !is_priced(subject)
         {
             let facility = quoted(&case.facilities[facility].name);
-            let product = quoted(&case.products[product]);
+            let product = quoted(&case.products[ProductId(product)]);
             let message = format!("{facility} has no unit_cost for {product}, and so makes it for nothing");
             findings.warn_with_remedy(statements.at(subject), message, "state one, even if 0");
         }

@@ -1,6 +1,7 @@
 //! Warnings about a case that is valid, but has parts that can't matter.
 
 mod land;
+pub mod logistics;
 mod reach;
 pub mod unused;
 

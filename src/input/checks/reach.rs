@@ -29,7 +29,7 @@ fn most(value: &Varying, product: Option<ProductId>) -> Option<f64> {
 
 /// Whether a lane can ever carry a product, or any product.
 fn is_open_to(lane: &Lane, product: Option<ProductId>) -> bool {
-    let is_priced = most(&lane.cost, product).is_some() || most(&lane.cost_per_distance, product).is_some();
+    let is_priced = product.map_or_else(|| lane.is_ever_priced(), |product| lane.carries(product));
     is_priced && lane.capacity.is_ever_positive()
 }
 
@@ -132,12 +132,25 @@ impl<'a> Graph<'a> {
             }
         }
         for process in &case.processes {
-            if product.is_none_or(|product| product == process.product) {
+            let gives_off = |product| {
+                case.parts(process)
+                    .iter()
+                    .any(|&(part, quantity)| part == product && quantity < 0.0)
+            };
+            if product.is_none_or(|product| product == process.product || gives_off(product)) {
                 sources.push(process.facility.into());
             }
         }
         for (id, facility) in case.facilities.iter_enumerated() {
-            if most(&facility.initial_stock, product) > Some(0.0) {
+            let awaited = facility
+                .ties
+                .awaited_lanes
+                .iter()
+                .map(|&lane| &case.lanes[lane].terms().in_transit);
+            if awaited
+                .chain([&facility.initial_stock])
+                .any(|amount| most(amount, product) > Some(0.0))
+            {
                 sources.push(id.into());
             }
         }
@@ -256,7 +269,21 @@ impl<'a> Reach<'a> {
             findings.warn(lack.usage.at, message);
         }
         for product in &gaps.unwanted {
-            let message = format!("no customer wants product {}{}", quoted(product), gaps.hint(product));
+            let is_given_off = |facility: &Facility| {
+                facility
+                    .ties
+                    .by_products
+                    .iter()
+                    .any(|&id| case.products[id] == *product)
+            };
+            let message = if case.facilities.iter().any(is_given_off) {
+                format!(
+                    "nothing takes the by-product {}, so what gives it off can't be made; give a customer a max_demand for it",
+                    quoted(product)
+                )
+            } else {
+                format!("no customer wants product {}{}", quoted(product), gaps.hint(product))
+            };
             findings.warn(customers.table.whole(), message);
         }
     }
@@ -267,7 +294,7 @@ impl<'a> Reach<'a> {
         let mut gaps = ProductGaps::default();
         for ((product, name), uses) in case.products.iter_enumerated().zip(component_uses(case, bills)) {
             let reached = self.graph.supplied(Some(product));
-            let wants_it = |&id: &CustomerId| case.customers[id].demand.peak(product) > Some(0.0);
+            let wants_it = |&id: &CustomerId| case.customers[id].ever_takes(product);
             let wanting: Vec<CustomerId> = case.customers.keys().filter(wants_it).collect();
 
             if let Some(&usage) = uses.iter().find(|usage| !reached.contains(usage.facility)) {
@@ -280,7 +307,7 @@ impl<'a> Reach<'a> {
             let is_delivered = wanting.iter().any(|&id| reached.contains(id));
             if is_delivered || uses.iter().any(|usage| reached.contains(usage.facility)) {
                 gaps.traded.add(name);
-            } else if wanting.is_empty() && uses.is_empty() {
+            } else if wanting.is_empty() && uses.is_empty() && !is_only_listed(case, product, &reached) {
                 gaps.unwanted.push(name);
             }
             // A customer that nothing at all reaches has a warning of its own.
@@ -293,6 +320,12 @@ impl<'a> Reach<'a> {
         }
         gaps
     }
+}
+
+/// Whether products.csv has a product that nothing supplies, as a list of all a company's products would.
+fn is_only_listed(case: &Case, product: ProductId, reached: &SiteSet) -> bool {
+    let mut measures = case.measures.parameters();
+    reached.is_empty() && measures.any(|(_, measure)| measure.peak(product).is_some())
 }
 
 /// A facility that uses up a component, and the line of the bill that says so.
@@ -310,8 +343,10 @@ fn component_uses<'a>(case: &Case, table: &BillTable<'a>) -> Vec<Vec<ComponentUs
         if let Some(bill) = process.bill
             && case.facilities[facility].standing != Standing::Closed
         {
-            for (&(component, _), &at) in case.bills[bill].parts.iter().zip(&table.places[bill]) {
-                uses[component.0].push(ComponentUse { facility, at });
+            for (&(component, quantity), &at) in case.bills[bill].parts.iter().zip(&table.places[bill]) {
+                if quantity >= 0.0 {
+                    uses[component.0].push(ComponentUse { facility, at });
+                }
             }
         }
     }

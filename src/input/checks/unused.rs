@@ -57,6 +57,24 @@ pub fn check_settings(case: &Case, root: &TomlBlock, findings: &mut Findings) {
             );
         }
     }
+    let has_times = case.lanes.iter().any(|lane| lane.days().is_some());
+    if case.carrying_rate > 0.0
+        && !has_times
+        && !case
+            .facilities
+            .iter()
+            .any(|facility| facility.turns.any(f64::is_finite))
+    {
+        let message = "carrying_rate has no effect, as no table states transit_days, a speed or turns";
+        root.warn("carrying_rate", message, findings);
+    }
+    if root.has("pooling_step") && !case.pools_stock() {
+        root.warn(
+            "pooling_step",
+            "pooling_step has no effect, as no facility has a pooled_cost",
+            findings,
+        );
+    }
     if root.has("circuity") && !measures_from_coordinates(case) {
         root.warn(
             "circuity",
@@ -104,7 +122,7 @@ fn warn_of_components(case: &Case, id: FacilityId, column: &InputColumn, table: 
     };
     for statement in statements {
         let product = ProductId(statement.product as usize);
-        if statement.product != EACH && facility.uses_up(product) {
+        if statement.product != EACH && !statement.is_of_family && facility.uses_up(product) {
             let message = format!(
                 "{} of {} doesn't apply, as {} uses that as a component",
                 column.name,
@@ -122,7 +140,7 @@ pub fn warn_of_facilities(case: &Case, table: &Statements, findings: &mut Findin
         .filter(|column| column.is_of_throughput)
         .collect();
     // Of the warnings about one line, that about the capacity which a unit takes comes first.
-    of_throughput.sort_by_key(|column| column.holds != Holds::Ratio);
+    of_throughput.sort_by_key(|column| column.holds != Holds::Usage);
     for id in case.facilities.keys() {
         warn_of_stored_hours(case, id, table, findings);
         for column in &of_throughput {

@@ -45,7 +45,8 @@ impl Claims {
         let mut least = f64::INFINITY;
         for &(subject, values) in subjects {
             for &product in products {
-                let Some(peak) = values.peak(product).filter(|&peak| peak > 0.0 || !needs_table) else {
+                let magnitudes = values.of_product(product).filter(|value| !value.is_nan()).map(f64::abs);
+                let Some(peak) = magnitudes.reduce(f64::max).filter(|&peak| peak > 0.0 || !needs_table) else {
                     continue;
                 };
                 let mut is_claimed = false;

@@ -1,6 +1,6 @@
 //! Which values a distribution is about: its parameter, and the sites, products and periods that it chooses.
 
-use crate::case::{Case, InputColumn, NameIndex, ProductId, Subject, Varying, quoted};
+use crate::case::{Case, InputColumn, LaneId, NameIndex, ProductId, Subject, Varying, quoted, same_name};
 use crate::input::findings::Findings;
 use crate::input::schema::{PRODUCTION, Schema, TABLES};
 use crate::input::toml_block::TomlBlock;
@@ -86,8 +86,16 @@ impl SampledColumn {
         if !self.column.by_product {
             return Some(vec![ProductId(0)]);
         }
-        let names: Vec<&str> = case.products.iter().map(String::as_str).collect();
-        let is_chosen = chosen(block, "products", "product", &names, findings)?;
+        let families = case.families.iter().map(|(name, _)| name);
+        let names: Vec<&str> = case.products.iter().chain(families).map(String::as_str).collect();
+        let mut is_chosen = chosen(block, "products", "product", &names, findings)?;
+        for (index, (name, members)) in (case.products.len()..).zip(case.families.iter()) {
+            if is_chosen[index] && !case.products.iter().any(|product| same_name(product, name)) {
+                for member in members {
+                    is_chosen[member.0] = true;
+                }
+            }
+        }
         Some(case.products.keys().filter(|product| is_chosen[product.0]).collect())
     }
 
@@ -98,11 +106,16 @@ impl SampledColumn {
         case: &'a Case,
         findings: &mut Findings,
     ) -> Option<Vec<(Subject, &'a Varying)>> {
-        let all: Vec<(Subject, &Varying)> = case
-            .parameters()
-            .filter(|(_, column, _)| column.sampled_as == self.column.sampled_as)
-            .map(|(subject, _, values)| (case.owner(subject), values))
-            .collect();
+        let all: Vec<(Subject, &Varying)> = if self.table.is_of_lanes() {
+            // A lane that states no terms may still have one drawn.
+            let of_lane = |lane: LaneId| Some((lane.into(), case.parameter(lane.into(), self.column.name)?));
+            case.lanes.keys().filter_map(of_lane).collect()
+        } else {
+            case.parameters()
+                .filter(|(_, column, _)| column.sampled_as == self.column.sampled_as)
+                .map(|(subject, _, values)| (case.owner(subject), values))
+                .collect()
+        };
         let mut is_kept = vec![true; all.len()];
         for (key, noun) in self.subject_keys() {
             let names: Vec<&str> = all.iter().map(|&(subject, _)| name_under(key, subject, case)).collect();

@@ -9,7 +9,8 @@ use crate::input::findings::Findings;
 
 /// Whether a file of this name is read as part of the case in its folder.
 pub fn is_case_file(file: &str) -> bool {
-    !naming::is_hidden_file(file) && (TableName::of_file(file).is_some() || naming::is_settings_file(file))
+    let may_be_table = |stem| TableName::of(stem).is_some() || TableName::if_signed(stem).is_some();
+    !naming::is_hidden_file(file) && (naming::stem(file).is_some_and(may_be_table) || naming::is_settings_file(file))
 }
 
 /// Whether a path looks like a case, valid or not.

@@ -140,6 +140,17 @@ fn header_fits(grid: &Rc<Grid>, figure: Option<&str>, schema: &Schema) -> bool {
     has_own_sites && part.has_keys() && (part.figures().next().is_some() || is_list_of_fixed_costs)
 }
 
+/// Whether a header has one column of each of these lists, whose names are separated by spaces.
+fn has_columns(grid: &Grid, schema: &Schema, lists: &[&str]) -> bool {
+    let Some((row, _)) = header::find(grid, schema) else {
+        return false;
+    };
+    let columns = header::assign(grid, row, schema);
+    lists
+        .iter()
+        .all(|list| list.split(' ').any(|name| header::is_assigned(&columns, name)))
+}
+
 /// The table of a file that is named only for a figure: that of the sites in its header, or else the lanes.
 fn table_by_header(grid: &Rc<Grid>, figure: Option<&str>) -> &'static Schema {
     let schemas = [&ARCS, &CUSTOMERS, &SUPPLIERS, &FACILITIES];
@@ -169,6 +180,9 @@ impl Discovery<'_, '_> {
                 candidate.name.take_if(|name| !name.is_sure());
             }
         }
+        for candidate in &mut candidates {
+            self.name_by_signature(candidate);
+        }
         for schema in TABLES {
             let mut named: Vec<&Candidate> = candidates
                 .iter()
@@ -179,7 +193,7 @@ impl Discovery<'_, '_> {
                 self.take_all(schema, &named, findings);
             } else {
                 for candidate in named {
-                    findings.warn((&candidate.label, 0), self.format.ignoring(2));
+                    findings.warn((&candidate.label, 0), self.format.ignoring(schema.first_format));
                 }
             }
         }
@@ -191,7 +205,41 @@ impl Discovery<'_, '_> {
     }
 
     fn format_has(&self, schema: &Schema) -> bool {
-        !schema.is_of_format_2 || self.format != CaseFormat::One
+        schema.first_format <= self.format.number()
+    }
+
+    /// Takes a candidate for products.csv, rates.csv or history.csv if its header fits. In an earlier format, a name that
+    /// meant something else goes on meaning that.
+    fn name_by_signature(&mut self, candidate: &mut Candidate) {
+        let Some(name) = TableName::if_signed(&candidate.stem) else {
+            return;
+        };
+        if candidate.name.is_some() && !self.format_has(name.schema) {
+            return;
+        }
+        let grid = if candidate.sheet.is_none() && naming::is_workbook_file(&candidate.file) {
+            self.folder.glimpse_workbook(&candidate.file).map(Rc::new)
+        } else {
+            self.glimpse(candidate)
+        };
+        let Some(grid) = grid else { return };
+        // Lanes name their cards too.
+        let has_ends = candidate.name.is_some() && has_columns(&grid, &ARCS, &["from", "to"]);
+        if has_columns(&grid, name.schema, name.schema.signature) && !has_ends {
+            candidate.name = Some(name);
+        }
+    }
+
+    /// A candidate's first rows, if it can be read. Nothing is reported, and it doesn't become part of the case.
+    fn glimpse(&mut self, candidate: &Candidate) -> Option<Rc<Grid>> {
+        let Candidate { label, file, .. } = candidate;
+        match &candidate.sheet {
+            // Under another label, a sheet that fails here isn't remembered as already reported.
+            Some(sheet) => self
+                .folder
+                .grid(file, Some(sheet), &format!("{label} "), &mut Findings::default()),
+            None => self.folder.glimpse(file).map(Rc::new),
+        }
     }
 
     /// Reads those of a table's candidates that can be parts of it. The surest comes first.
@@ -334,7 +382,12 @@ impl Discovery<'_, '_> {
         let is_found = |schema: &Schema| self.found.iter().any(|found| found.schema.is(schema));
         let is_missing =
             |schema: &&Schema| self.format_has(schema) && !is_found(schema) && !self.mapped.contains(&schema.name);
-        TABLES.into_iter().filter(is_missing).collect()
+        // A name is too little to go by for a table that has a signature.
+        TABLES
+            .into_iter()
+            .filter(|schema| schema.signature.is_empty())
+            .filter(is_missing)
+            .collect()
     }
 
     /// Reports a candidate that is named for no table: as a slip, as a table that is left unread, or as neither.
@@ -343,8 +396,9 @@ impl Discovery<'_, '_> {
         let missing = self.missing_tables();
         let is_near = |schema: &Schema| is_near_miss(&candidate.stem, schema.name);
         // A case that states no format may be older than a table, and have a similar name for something else.
-        let is_slip_for =
-            |schema: &Schema| is_near(schema) && (!schema.is_of_format_2 || self.format.is_stated_from(2));
+        let is_slip_for = |schema: &Schema| {
+            is_near(schema) && (schema.first_format == 1 || self.format.is_stated_from(schema.first_format))
+        };
         let resembles = |schema: &Schema| is_near(schema) || candidate.stem.contains(schema.name);
 
         if let Some(&schema) = missing.iter().find(|schema| is_slip_for(schema)) {
@@ -376,19 +430,23 @@ impl Discovery<'_, '_> {
 
     /// Warns of a candidate that isn't read, if it holds a table that scdgen didn't write.
     pub fn report_spare(&mut self, candidate: &Candidate, findings: &mut Findings) {
-        let Candidate { label, file, .. } = candidate;
-        let grid = match &candidate.sheet {
-            // Under another label, a sheet that fails here isn't remembered as already reported.
-            Some(sheet) => self
-                .folder
-                .grid(file, Some(sheet), &format!("{label} "), &mut Findings::default()),
-            None => self.folder.glimpse(file).map(Rc::new),
-        };
-        let holds_table = match grid {
+        let label = &candidate.label;
+        let holds_table = match self.glimpse(candidate) {
             Some(grid) => candidate.holds_table(&grid),
             None => !candidate.may_be_prose(),
         };
-        if holds_table {
+        if let Some(name) =
+            TableName::if_signed(&candidate.stem).filter(|name| holds_table && self.format_has(name.schema))
+        {
+            let lists: Vec<String> = name
+                .schema
+                .signature
+                .iter()
+                .map(|list| list.replace(' ', " or "))
+                .collect();
+            let reason = format!("as its header lacks one of {}", lists.join("; "));
+            self.leave_unread(label, &reason, findings);
+        } else if holds_table {
             self.leave_unread(label, "as no table has this name", findings);
         } else if !candidate.may_be_prose() {
             findings.note((label, 0), "is ignored, as no table has this name");

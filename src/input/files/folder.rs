@@ -12,7 +12,7 @@ use sha2::{Digest, Sha256};
 use super::naming;
 use super::naming::TableName;
 use crate::case::limits::{FILE_BYTES, MEGABYTE};
-use crate::case::{did_you_mean, tidied};
+use crate::case::{did_you_mean, same_name, tidied};
 use crate::input::findings::{Findings, quoted};
 use crate::input::schema::Schema;
 use crate::input::sheet;
@@ -336,6 +336,23 @@ impl<'a> CaseFolder<'a> {
             });
         }
         sheets
+    }
+
+    /// The cells of a workbook with one sheet that isn't read, which leaves the fingerprint as it is.
+    pub fn glimpse_workbook(&self, file: &str) -> Option<Grid> {
+        let content = self.content(file)?;
+        if matches!(&content, TableContent::File(path) if !path.is_file()) {
+            return None;
+        }
+        let table = TableInput {
+            name: file.to_owned(),
+            content: content.clone(),
+        };
+        table.grid(
+            &|_| false,
+            &|sheet| naming::stem(file).is_some_and(|stem| same_name(stem, sheet)),
+            &mut Findings::default(),
+        )
     }
 
     /// The start of a text file that isn't read, which leaves the fingerprint as it is.

@@ -188,12 +188,17 @@ impl NameWords {
     }
 }
 
-/// The table that has this squashed name, or else has it as a synonym.
-fn table_named(name: &str) -> Option<(&'static Schema, Certainty)> {
-    if let Some(schema) = TABLES.into_iter().find(|schema| schema.name == name) {
+/// The table that has this squashed name, or else has it as a synonym, among those with a signature or those without.
+fn table_named(name: &str, has_signature: bool) -> Option<(&'static Schema, Certainty)> {
+    let tables = || {
+        TABLES
+            .into_iter()
+            .filter(|schema| schema.signature.is_empty() != has_signature)
+    };
+    if let Some(schema) = tables().find(|schema| schema.name == name) {
         return Some((schema, Certainty::OwnName));
     }
-    let schema = TABLES.into_iter().find(|schema| is_among(name, schema.synonyms))?;
+    let schema = tables().find(|schema| is_among(name, schema.synonyms))?;
     Some((schema, Certainty::Synonym))
 }
 
@@ -205,7 +210,7 @@ impl TableName {
             sites: SiteWord::all_in(name),
         };
         let figure = units::per_distance_column(name).or_else(|| figure_in(name));
-        let (schema, certainty) = table_named(&squashed(name)).or_else(|| words.guess_table(figure))?;
+        let (schema, certainty) = table_named(&squashed(name), false).or_else(|| words.guess_table(figure))?;
         let kind = match words.sites.first() {
             Some(site) if figure.is_none() => site.kind(),
             _ => None,
@@ -217,6 +222,19 @@ impl TableName {
             kind,
             mode: words.find(MODE_WORDS).cloned(),
             end_roles: words.end_roles(),
+        })
+    }
+
+    /// What a name says if the file's header has that table's signature. [`Self::of`] tells what it says otherwise.
+    pub fn if_signed(name: &str) -> Option<Self> {
+        let (schema, certainty) = table_named(&squashed(name), true)?;
+        Some(Self {
+            schema,
+            certainty,
+            figure: None,
+            kind: None,
+            mode: None,
+            end_roles: [None; 2],
         })
     }
 

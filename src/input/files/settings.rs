@@ -3,7 +3,7 @@
 use super::folder::{CaseFolder, sheet_label};
 use super::naming;
 use crate::case::limits::{MAGNITUDE, MEGABYTE, SETTINGS_BYTES};
-use crate::case::{Geography, tidied};
+use crate::case::{Case, Geography, Units, tidied};
 use crate::input::findings::Findings;
 use crate::input::schema::{CaseFormat, is_among, squashed};
 use crate::input::sheet::number::{self, Mark};
@@ -31,6 +31,8 @@ const KEYS_OF_FORMAT_2: [&str; 7] = [
     "ignore",
 ];
 
+const KEYS_OF_FORMAT_3: [&str; 4] = ["carrying_rate", "pooling_step", "currency", "unit"];
+
 #[derive(Default)]
 pub struct CaseSettings {
     pub format: CaseFormat,
@@ -42,6 +44,9 @@ pub struct CaseSettings {
     pub geography: Geography,
     pub carbon_price: f64,
     pub emissions_limit: Option<f64>,
+    pub carrying_rate: f64,
+    pub pooling_step: Option<f64>,
+    pub units: Units,
     /// The whole file, for the blocks in it.
     pub root: Option<TomlBlock>,
     /// The file's text, with line feeds for line ends.
@@ -102,16 +107,7 @@ fn find_texts(folder: &mut CaseFolder, sheets: &[String], findings: &mut Finding
 fn read_format(root: &TomlBlock, findings: &mut Findings) -> Option<CaseFormat> {
     match root.number("format", findings) {
         None => Some(CaseFormat::Unstated),
-        Some(1.0) => {
-            for key in KEYS_OF_FORMAT_2.into_iter().filter(|key| root.has(key)) {
-                root.complain(
-                    key,
-                    format_args!("{key} is a setting of format 2; write format = 2"),
-                    findings,
-                );
-            }
-            Some(CaseFormat::One)
-        }
+        Some(1.0) => Some(CaseFormat::One),
         Some(2.0) => Some(CaseFormat::Two),
         Some(3.0) => Some(CaseFormat::Three),
         Some(format) if format > NEWEST_FORMAT => {
@@ -125,6 +121,47 @@ fn read_format(root: &TomlBlock, findings: &mut Findings) -> Option<CaseFormat> 
             Some(CaseFormat::NEWEST)
         }
     }
+}
+
+fn refuse_later_settings(root: &TomlBlock, format: CaseFormat, findings: &mut Findings) {
+    for (later, keys) in [(2, &KEYS_OF_FORMAT_2[..]), (3, &KEYS_OF_FORMAT_3)] {
+        for key in keys.iter().filter(|key| later > format.number() && root.has(key)) {
+            let message = format!("{key} is a setting of format {later}; write format = {later}");
+            root.complain(key, message, findings);
+        }
+    }
+}
+
+fn read_carrying_rate(root: &TomlBlock, findings: &mut Findings) -> Option<f64> {
+    let rate = root.amount("carrying_rate", findings)?;
+    if rate > 1.0 {
+        let message = format!(
+            "carrying_rate is {rate}, so goods cost that many times their value to hold for a year; write 0.2 for 20%"
+        );
+        root.warn("carrying_rate", message, findings);
+    }
+    Some(rate)
+}
+
+fn read_pooling_step(root: &TomlBlock, findings: &mut Findings) -> Option<f64> {
+    let step = root.amount("pooling_step", findings)?;
+    if let Err(message) = Case::check_pooling_step(step) {
+        return root.refuse("pooling_step", message, findings);
+    }
+    Some(step)
+}
+
+fn read_label(root: &TomlBlock, key: &str, findings: &mut Findings) -> Option<String> {
+    const LONGEST: usize = 40;
+    let label = tidied(root.text(key, findings)?);
+    if label.chars().count() > LONGEST {
+        return root.refuse(
+            key,
+            format_args!("{key} is over the limit of {LONGEST} characters"),
+            findings,
+        );
+    }
+    Some(label).filter(|label| !label.is_empty())
 }
 
 fn read_budget(root: &TomlBlock, findings: &mut Findings) -> Option<f64> {
@@ -185,7 +222,8 @@ impl CaseSettings {
             });
         };
         let format = read_format(&root, findings)?;
-        root.check_keys(&[KEYS, KEYS_OF_FORMAT_2].concat(), findings);
+        refuse_later_settings(&root, format, findings);
+        root.check_keys(&[&KEYS[..], &KEYS_OF_FORMAT_2, &KEYS_OF_FORMAT_3].concat(), findings);
         let budget = read_budget(&root, findings);
         let recourses = [("free", Recourse::Free), ("optimal", Recourse::Optimal)];
         Some(Self {
@@ -198,6 +236,12 @@ impl CaseSettings {
             geography: read_geography(&root, findings),
             carbon_price: root.amount("carbon_price", findings).unwrap_or(0.0),
             emissions_limit: root.amount("emissions_limit", findings),
+            carrying_rate: read_carrying_rate(&root, findings).unwrap_or(0.0),
+            pooling_step: read_pooling_step(&root, findings),
+            units: Units {
+                currency: read_label(&root, "currency", findings),
+                unit: read_label(&root, "unit", findings),
+            },
             root: Some(root),
             text,
         })

@@ -187,6 +187,10 @@ impl LongForm {
         }
     }
 
+    pub fn parts_mut(&mut self) -> &mut [TablePart] {
+        &mut self.parts
+    }
+
     /// The parts as one table. `None` if it is absent, and after a mistake.
     pub fn table(&self, context: LayoutContext, findings: &mut Findings) -> Option<InputTable<'_>> {
         let hint = if self.unread.is_empty() {

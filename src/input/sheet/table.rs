@@ -6,7 +6,7 @@ use super::grid::CellKind;
 use super::number::{self, Locale, Mark};
 use super::part::{Constant, TablePart};
 use super::{header_checks, unread, value};
-use crate::case::{Holds, InputColumn};
+use crate::case::{Holds, InputColumn, Measure};
 use crate::input::findings::{Findings, quoted};
 use crate::input::location::Location;
 
@@ -225,11 +225,11 @@ impl<'a> InputTable<'a> {
     }
 
     /// Which term of a sum a value is: 0 if it stands by itself, and its part's number from 1 if it adds to another.
-    pub fn addend(&self, row: usize, slot: Slot) -> u32 {
+    pub fn addend(&self, row: usize, slot: Slot) -> u16 {
         let index = self.part_index(row);
         let added = &self.parts[index].part.provenance.added;
         if added.contains(&slot.column.name) {
-            index as u32 + 1
+            index as u16 + 1
         } else {
             0
         }
@@ -294,7 +294,7 @@ impl<'a> InputTable<'a> {
     }
 
     /// A row's number in a column. It is `None` if the cell is blank or the column absent, and NaN if a mistake was
-    /// reported.
+    /// reported. A usage that names a measure gives its code.
     pub fn number(&self, row: usize, slot: Option<Slot>, findings: &mut Findings) -> Option<f64> {
         let slot = slot?;
         let text = self.text(row, slot);
@@ -302,6 +302,12 @@ impl<'a> InputTable<'a> {
             return None;
         }
         let bound = self.bound_part(row);
+        let own_holds = slot.column.holds_in(bound.part.schema.format.number());
+        if own_holds == Holds::Usage
+            && let Some(measure) = Measure::named(text)
+        {
+            return Some(measure.code());
+        }
         let (kind, in_percent, scale) = match bound.storage[slot.index] {
             Storage::Cells {
                 index,
@@ -331,10 +337,10 @@ impl<'a> InputTable<'a> {
         };
         // A rebate adds less than nothing, so it is only the sum that can't be negative.
         let is_rebate = value < 0.0 && self.addend(row, slot) > 0;
-        let holds = if is_rebate {
+        let holds = if is_rebate && own_holds != Holds::Usage {
             Holds::SignedAmount
         } else {
-            slot.column.holds
+            own_holds
         };
         match value::check_range(value, holds) {
             Ok(value) => Some(value),

@@ -207,8 +207,8 @@ fn guess(heading: &str, part: &TablePart) -> Option<String> {
     }
     for other in TABLES {
         let other = other.in_format(schema.format);
-        let is_unavailable = (other.name == "periods" && !schema.has_periods)
-            || (other.is_of_format_2 && schema.format == CaseFormat::One);
+        let is_unavailable =
+            (other.name == "periods" && !schema.has_periods) || other.first_format > schema.format.number();
         if !is_unavailable && recognise(&other, heading).is_some_and(|(column, is_own)| is_own && column.is_numeric()) {
             return Some(format!("; it belongs in {}", other.file_name()));
         }

@@ -37,7 +37,7 @@ pub fn parse(text: &str, column: &InputColumn, mark: Mark, in_percent: bool) -> 
     }
     let text = &*narrowed(text);
     if number::is_unlimited(text) {
-        return if holds == Holds::Limit {
+        return if holds == Holds::Limit || holds == Holds::Positive {
             Ok(f64::INFINITY)
         } else if column.name == "shortage_cost" {
             Err("but it must be finite; leave it blank where demand must be met")
@@ -51,6 +51,9 @@ pub fn parse(text: &str, column: &InputColumn, mark: Mark, in_percent: bool) -> 
         return number::ratio(text, mark).ok_or_else(|| why_not_a_number(text));
     }
     let Some(written) = Written::parse(text) else {
+        if holds == Holds::Usage && text.bytes().all(|byte| byte.is_ascii_alphabetic()) && text.len() > "null".len() {
+            return Err("which isn't a number; write one, or with format 3 the word weight or volume");
+        }
         return Err(why_not_a_number(text));
     };
     if (written.percent || in_percent) && !holds.is_relative() {
@@ -80,13 +83,17 @@ pub fn check_range(value: f64, holds: Holds) -> Result<f64, &'static str> {
             Err("which is off the globe; give it in degrees, and see that latitude and longitude aren't swapped")
         }
         Holds::Angle(most) if value.abs() > f64::from(most) => Err("which is off the globe; give it in degrees"),
-        Holds::Target | Holds::Ratio if value.abs() > LARGEST_TARGET => Err("which is too large; use larger units"),
+        Holds::Target | Holds::Ratio | Holds::Usage if value.abs() > LARGEST_TARGET => {
+            Err("which is too large; use larger units")
+        }
         Holds::SignedAmount if value.abs() >= MAGNITUDE => Err("which is too large; use larger units"),
         Holds::Angle(_) | Holds::Target | Holds::SignedAmount => Ok(value),
+        Holds::Positive if value <= 0.0 => Err("but it must be above 0; leave it blank to state nothing"),
         _ if value < 0.0 => Err("but it can't be negative; write 0 or more"),
         Holds::Chance if value > 1.0 => Err("but it must be from 0 to 1; write 0.9 or 90%"),
-        Holds::Limit if value >= MAGNITUDE => Ok(f64::INFINITY),
-        Holds::Amount if value >= MAGNITUDE => Err("which is too large; use larger units"),
+        Holds::Count if value.fract() > 0.0 => Err("but it must be a whole number"),
+        Holds::Limit | Holds::Positive if value >= MAGNITUDE => Ok(f64::INFINITY),
+        Holds::Amount | Holds::Count if value >= MAGNITUDE => Err("which is too large; use larger units"),
         _ => Ok(value),
     }
 }

@@ -6,7 +6,7 @@ use super::part::{TablePart, toml_text};
 use super::units::{self, unit_of, without_unit};
 use crate::case::{Holds, InputColumn, NameIndex};
 use crate::input::findings::{Findings, quoted, quoted_list};
-use crate::input::schema::{CaseFormat, Schema};
+use crate::input::schema::{COST_CATEGORY, CaseFormat, Schema};
 use crate::input::vocabulary::{is_identifier, is_period_word, is_scenario_word, is_total, words};
 
 /// The names that a header may use in place of a column's.
@@ -174,7 +174,7 @@ fn push_wide_cell(long: &mut Grid, part: &TablePart, layout: &[LongColumn], row:
         } else if Some(column.name) == wide.value {
             long.push_from(grid, row, wide.index);
         } else if let Some(index) = entry.source
-            && (column.holds == Holds::Key || part.schema.rows_stand_alone)
+            && (column.holds == Holds::Key || column.name == COST_CATEGORY.name || part.schema.rows_stand_alone)
         {
             long.push_from(grid, row, index);
         } else {
@@ -248,6 +248,10 @@ fn read_heading<'a>(text: &'a str, index: usize, schema: &Schema, keys: &[KeyNam
         })
     };
     let is_ordinary = header::is_own_name(schema, text);
+    // In an earlier format, `max_demand` was the demand in a scenario named max.
+    if is_ordinary && header::recognise(schema, text).is_some_and(|(column, _)| column.first_format > 2) {
+        return None;
+    }
     let read = |text: &'a str| {
         if !is_ordinary && let Some(column) = column_for(text, None) {
             return Some(column);
@@ -266,9 +270,16 @@ fn report_ambiguity(wide: &WideColumn, part: &TablePart, keys: &[KeyNames], find
     let name = quoted(wide.name);
     if let Some(column) = part.columns[wide.index]
         && part.schema.may_predate(column)
-        && wide.value.is_none()
+        && (wide.value.is_none() || column.first_format > 2)
     {
-        let message = format!("column {name} is read as the {} of that name", wide.key);
+        let message = match wide.value {
+            Some(value) => format!(
+                "column {} is read as the {value} of the {} {name}",
+                quoted(column.name),
+                wide.key
+            ),
+            None => format!("column {name} is read as the {} of that name", wide.key),
+        };
         let remedy = format!("`format = {}` in case.toml would make it a value", column.first_format);
         findings.warn(part.header_at(), format_args!("{message}; {remedy}"));
     }

@@ -1,7 +1,7 @@
 //! What a table states, cell by cell: of which site or lane, and for which product, period, scenario and size.
 
-use super::context::{Context, EACH, Key};
-use crate::case::{Extent, Holds, InputColumn, NameIndex, did_you_mean, limits, quoted};
+use super::context::{Context, EACH, Key, Products};
+use crate::case::{Extent, Holds, InputColumn, did_you_mean, limits, quoted};
 use crate::input::findings::Findings;
 use crate::input::location::Location;
 use crate::input::sheet::flags::{self, STANDINGS};
@@ -19,7 +19,9 @@ pub struct Statement {
     pub scenario: u32,
     pub row: u32,
     /// 0 for a value of its own. Any other number is that of a part whose values are added to those.
-    pub addend: u32,
+    pub addend: u16,
+    /// Its row names its product by a family, and so gives way to one that names the product itself.
+    pub is_of_family: bool,
     /// NaN where the cell was a mistake, which conflicts with nothing.
     pub value: f64,
 }
@@ -77,7 +79,7 @@ impl Mentions {
 
 /// What narrows the values of one row.
 struct RowKeys {
-    product: u32,
+    product: Products,
     period: Key,
     scenario: Key,
 }
@@ -86,7 +88,8 @@ impl RowKeys {
     fn statement(&self, table: &InputTable, row: usize, slot: Slot, subject: usize, value: f64) -> Statement {
         let mut statement = Statement {
             subject: subject as u32,
-            product: self.product,
+            product: EACH,
+            is_of_family: matches!(self.product, Products::Family(_)),
             period: EACH,
             scenario: EACH,
             row: row as u32,
@@ -127,16 +130,23 @@ fn flag_value(table: &InputTable, row: usize, slot: Slot, findings: &mut Finding
     Some(f64::NAN)
 }
 
-/// Any cell as a number, or `None` if it is blank. A label is its place among the `kinds`.
+/// Any cell as a number, or `None` if it is blank. A label is its place among the context's kinds or labels.
 fn cell_value(
     table: &InputTable,
     row: usize,
     slot: Slot,
-    kinds: &mut NameIndex,
+    context: &mut Context,
     findings: &mut Findings,
 ) -> Option<f64> {
     match slot.column.holds {
-        Holds::Label => table.name(row, Some(slot), findings).map(|kind| kinds.add(kind) as f64),
+        Holds::Label => {
+            let words = if slot.column.describes_site {
+                &mut context.kinds
+            } else {
+                &mut context.labels
+            };
+            table.name(row, Some(slot), findings).map(|word| words.add(word) as f64)
+        }
         Holds::Flag | Holds::Status => flag_value(table, row, slot, findings),
         _ => table.number(row, Some(slot), findings),
     }
@@ -164,6 +174,7 @@ impl<'a> Statements<'a> {
         let value_slots = table.slots().iter().filter(|slot| slot.column.holds != Holds::Key);
         let mut columns: Vec<_> = value_slots.map(|&slot| (slot, Vec::new())).collect();
         let mut subjects: Vec<Mentions> = Vec::new();
+        let mut spelled_out = 0;
         let scenario_slot = table.slot("scenario");
         let size_slot = table.slot("size");
         let mut sizes = if size_slot.is_some() {
@@ -178,8 +189,8 @@ impl<'a> Statements<'a> {
         for (row, can_be_narrowed) in narrowable.enumerate() {
             let subject = subject_of(&table, row, findings);
             let product = match context.product(&table, row, findings) {
-                Some(product) if product_key == ProductKey::Narrows => product as u32,
-                _ => EACH,
+                product if product_key == ProductKey::Narrows => product,
+                _ => Products::Each,
             };
             let mut size = EACH;
             if let Some(name) = table.name(row, size_slot, findings) {
@@ -208,10 +219,27 @@ impl<'a> Statements<'a> {
             }
             for (slot, statements) in &mut columns {
                 // A row without a subject is still read, for its mistakes.
-                let value = cell_value(&table, row, *slot, &mut context.kinds, findings);
+                let value = cell_value(&table, row, *slot, context, findings);
                 if let (Some(subject), Some(value)) = (subject, value) {
-                    statements.push(keys.statement(&table, row, *slot, subject, value));
+                    let statement = keys.statement(&table, row, *slot, subject, value);
+                    let members = context.members(&keys.product);
+                    if members.is_empty() {
+                        statements.push(statement);
+                    }
+                    statements.extend(members.iter().map(|&product| Statement {
+                        product: product as u32,
+                        ..statement
+                    }));
+                    spelled_out += members.len();
                 }
+            }
+            if spelled_out > limits::VALUES {
+                let message = format!(
+                    "spelled out by family, the table is over the limit of {} numbers",
+                    limits::VALUES
+                );
+                findings.error(table.at(row), message);
+                break;
             }
             if subjects.len() > most_subjects || context.products.len() > limits::NAMES {
                 let message = format!("is over the limit of {} different names", limits::NAMES);
@@ -234,6 +262,14 @@ impl<'a> Statements<'a> {
     /// Where a subject first appears.
     pub fn at(&self, subject: usize) -> Location<'a> {
         self.table.at(self.first_row(subject))
+    }
+
+    /// The first line on which a subject states a column, or else where it first appears.
+    pub fn line_stating(&self, subject: usize, column: &str) -> Location<'a> {
+        match self.of(subject, column) {
+            Some((_, stated)) => self.line_of(&stated[0]),
+            None => self.at(subject),
+        }
     }
 
     /// The line that a statement is on.

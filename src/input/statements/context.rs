@@ -41,6 +41,14 @@ impl Key {
     }
 }
 
+/// What a row's cell for a product says. A product and a family are each a place in their list.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Products {
+    Each,
+    One(usize),
+    Family(usize),
+}
+
 #[derive(Default)]
 pub struct Context {
     /// Empty without scenarios.csv.
@@ -50,6 +58,11 @@ pub struct Context {
     pub periods: NameIndex,
     pub periods_unreadable: bool,
     pub products: NameIndex,
+    pub families: NameIndex,
+    /// The products of each family, ascending.
+    pub family_members: Vec<Vec<usize>>,
+    /// The words of the columns that hold any, other than `kind`.
+    pub labels: NameIndex,
     pub kinds: NameIndex,
     pub sizes: NameIndex,
     /// How many numbers the rows about groups, and about all of a site's sizes, have been spelled out to.
@@ -66,13 +79,31 @@ impl Context {
         }
     }
 
-    /// The product that a row names, which is added to the case's.
-    pub fn product(&mut self, table: &InputTable, row: usize, findings: &mut Findings) -> Option<usize> {
-        let name = table.name(row, table.slot("product"), findings)?;
-        if name == EVERY_PRODUCT && table.part(row).schema.format != CaseFormat::One {
-            return None;
+    /// The products that a name stands for. One that is new is added to the case's. A product wins over a family.
+    pub fn products_named(&mut self, name: &str) -> Products {
+        match self.families.find(name) {
+            Some(family) if self.products.find(name).is_none() => Products::Family(family),
+            _ => Products::One(self.products.add(name)),
         }
-        Some(self.products.add(name))
+    }
+
+    /// What a row's cell for a product says.
+    pub fn product(&mut self, table: &InputTable, row: usize, findings: &mut Findings) -> Products {
+        match table.name(row, table.slot("product"), findings) {
+            Some(name) if name != EVERY_PRODUCT || table.part(row).schema.format == CaseFormat::One => {
+                self.products_named(name)
+            }
+            _ => Products::Each,
+        }
+    }
+
+    /// The products that a cell names. One that stands for each names none.
+    pub fn members<'c>(&'c self, products: &'c Products) -> &'c [usize] {
+        match products {
+            Products::Each => &[],
+            Products::One(only) => std::slice::from_ref(only),
+            Products::Family(family) => &self.family_members[*family],
+        }
     }
 
     /// The scenario that a row names in the table's column for scenarios, which is `slot`.

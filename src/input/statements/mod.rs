@@ -9,7 +9,8 @@ mod narrowing;
 mod ranking;
 mod resolving;
 mod subject;
+mod words;
 
 pub use collection::{ProductKey, Statement, Statements};
-pub use context::{Context, EACH, EVERY_PRODUCT, Key};
+pub use context::{Context, EACH, EVERY_PRODUCT, Key, Products};
 pub use subject::{KEY_RANK, Layer, SubjectRows};

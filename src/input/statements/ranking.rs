@@ -75,10 +75,21 @@ struct Winner<'s> {
     rival: Option<&'s Statement>,
 }
 
+/// Whether one statement names the product itself, where the other names its family.
+fn refines(one: &Statement, other: &Statement) -> bool {
+    other.is_of_family && !one.is_of_family && one.product != EACH
+}
+
 fn most_specific<'s>(tiers: &[Tier<'s>], product: ProductId, when: When) -> Option<Winner<'s>> {
     let mut winner: Option<Winner> = None;
     for (rank, statement) in tiers.iter().flat_map(|tier| tier.covering(product, when)) {
         match &mut winner {
+            Some(best) if rank == best.rank && refines(best.statement, statement) => {}
+            Some(best) if rank == best.rank && refines(statement, best.statement) => {
+                best.statement = statement;
+                best.rival
+                    .take_if(|rival| refines(statement, rival) || !statement.contradicts(rival));
+            }
             Some(best) if rank == best.rank && best.statement.contradicts(statement) => best.rival = Some(statement),
             Some(best) if rank <= best.rank => {}
             _ => {
@@ -99,7 +110,7 @@ impl<'s> SubjectRows<'s> {
     pub(super) fn resolve_addend(
         &self,
         column: &str,
-        addend: u32,
+        addend: u16,
         mut default: impl FnMut(ProductId, When) -> Option<f64>,
         findings: &mut Findings,
     ) -> Varying {
@@ -128,9 +139,24 @@ impl<'s> SubjectRows<'s> {
         })
     }
 
+    /// For each cell of a column, what `describe` says of the statement that decides it. The mistakes in the column are
+    /// left to its own reading.
+    pub fn describe_cells(&self, column: &str, describe: impl Fn(&Statement) -> Option<f64>) -> Varying {
+        let Some((_, tiers)) = self.tiers(column, 0, &mut Findings::default()) else {
+            return Varying::UNSTATED;
+        };
+        let extent = tiers.iter().map(|tier| tier.extent).fold(Extent::ONE, Extent::union);
+        if extent.size() > limits::VALUES {
+            return Varying::UNSTATED;
+        }
+        Varying::tabulate(extent, |product, when| {
+            describe(most_specific(&tiers, product, when)?.statement)
+        })
+    }
+
     /// The statements of one addend of a column, and the slot that they are in. `None` if the rows don't state the
     /// column, or if that would come to too many numbers.
-    fn tiers(&self, column: &str, addend: u32, findings: &mut Findings) -> Option<(Slot, Vec<Tier<'s>>)> {
+    fn tiers(&self, column: &str, addend: u16, findings: &mut Findings) -> Option<(Slot, Vec<Tier<'s>>)> {
         let mut found_slot = None;
         let mut tiers = Vec::new();
         for &Layer { subject, rank } in self.layers {
@@ -153,15 +179,19 @@ impl<'s> SubjectRows<'s> {
             }
 
             let by_size = slot.column.by_size;
-            let of_size = |size: u32| {
-                stated.iter().filter(move |statement| {
-                    statement.addend == addend && (!by_size || self.statements.size_of(statement) == size)
-                })
-            };
-            tiers.push(self.fill(Tier::empty(rank, extent), slot, of_size(EACH), findings));
+            let mut sizes = vec![(EACH, rank)];
             if by_size && self.size != EACH {
-                let tier = Tier::empty(rank + KEY_RANK, extent);
-                tiers.push(self.fill(tier, slot, of_size(self.size), findings));
+                sizes.push((self.size, rank + KEY_RANK));
+            }
+            let has_families = stated.iter().any(|statement| statement.is_of_family);
+            for (size, rank) in sizes {
+                for is_of_family in [false, true].into_iter().take(1 + usize::from(has_families)) {
+                    let own = stated.iter().filter(|statement| {
+                        let is_of_size = !by_size || self.statements.size_of(statement) == size;
+                        statement.addend == addend && is_of_size && statement.is_of_family == is_of_family
+                    });
+                    tiers.push(self.fill(Tier::empty(rank, extent), slot, own, findings));
+                }
             }
         }
         Some((found_slot?, tiers))

@@ -108,7 +108,7 @@ impl SubjectRows<'_> {
             return Varying::tabulate(Extent::ONE, default);
         };
         let mut total = self.resolve_addend(column, 0, default, findings);
-        let mut addends: Vec<u32> = self
+        let mut addends: Vec<u16> = self
             .stated(column)
             .map(|statement| statement.addend)
             .filter(|&addend| addend > 0)
@@ -121,13 +121,16 @@ impl SubjectRows<'_> {
         for addend in addends {
             self.add_to(&mut total, slot.column, addend, findings);
         }
-        if total.any(|value| value < 0.0) {
+        let holds = slot
+            .column
+            .holds_in(self.statements.table.part(0).schema.format.number());
+        if !holds.is_signed() && total.is_ever_negative() {
             self.refuse_negative(column, findings);
         }
         total
     }
 
-    fn add_to(&self, total: &mut Varying, column: &InputColumn, addend: u32, findings: &mut Findings) {
+    fn add_to(&self, total: &mut Varying, column: &InputColumn, addend: u16, findings: &mut Findings) {
         let more = self.resolve_addend(column.name, addend, |_, _| None, findings);
         let extent = total.extent().union(more.extent());
         if extent.size() > limits::VALUES || may_overflow(total, &more) {

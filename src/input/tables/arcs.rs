@@ -8,13 +8,16 @@ use indexmap::IndexMap;
 
 use super::routes::{Route, RouteTable, Scope, Terminal};
 use super::status;
-use crate::case::{Case, DistantLane, Groups, Lane, Site, Standing, limits, quoted};
+use crate::case::{Case, DistantLane, Groups, Lane, LaneTerms, Site, Standing, limits, quoted};
 use crate::input::findings::Findings;
 use crate::input::location::Location;
 use crate::input::statements::{Context, EACH, KEY_RANK, Layer, SubjectRows};
 
 /// The list of layers of a lane that no row has covered yet.
 const NO_LIST: usize = usize::MAX;
+
+/// A duty above this many times the value was most likely meant in per cent.
+const HIGHEST_LIKELY_DUTY: f64 = 3.0;
 
 /// For each group, its sites or the mistakes in its label.
 struct Members(Vec<Result<Vec<Site>, Vec<String>>>);
@@ -129,6 +132,49 @@ impl Coverage {
     }
 }
 
+/// Warns of the terms of a lane that its other columns leave without effect.
+fn warn_of_idle_terms(lane: &Lane, rows: &SubjectRows, findings: &mut Findings) {
+    let Some(terms) = &lane.stated_terms else { return };
+    let has_card = terms.rate_card.is_ever_stated();
+    let is_limited = lane.capacity.any(f64::is_finite) || lane.min_flow.is_ever_positive();
+    let has_duty = rows.stated("duty_rate").next().is_some();
+    let needs = [
+        ("shipment_weight", has_card, "rate_card"),
+        ("rate_factor", has_card, "rate_card"),
+        ("customs_value", has_duty, "duty_rate"),
+        ("usage", is_limited, "capacity or min_flow"),
+    ];
+    for (column, is_met, needed) in needs {
+        if !is_met && rows.stated(column).next().is_some() {
+            rows.warn_at(
+                column,
+                format_args!("has a {column}, but no {needed}, so that has no effect"),
+                findings,
+            );
+        }
+    }
+    if terms.duty_rate.any(|rate| rate > HIGHEST_LIKELY_DUTY) {
+        rows.warn_at(
+            "duty_rate",
+            "has a duty_rate of several times the goods' value; write 0.25 or 25% for a quarter",
+            findings,
+        );
+    }
+    let periods = rows.context.periods.len().max(1);
+    if lane.lag() >= periods {
+        let predicate = "has a lag that reaches beyond the last period, so nothing leaves on it; a lag counts periods, and transit_days counts days";
+        rows.warn_at("lag", predicate, findings);
+    }
+    let mut in_transit = rows.stated("in_transit");
+    if periods > 1 && in_transit.any(|statement| statement.period == EACH && statement.value > 0.0) {
+        rows.warn_at(
+            "in_transit",
+            "has an in_transit without a period, so that much arrives in every period; name the period",
+            findings,
+        );
+    }
+}
+
 /// The numbers of all the lanes that share their rows. Messages about those speak of the first of them.
 struct Prototype {
     lane: Arc<Lane>,
@@ -137,15 +183,21 @@ struct Prototype {
 }
 
 impl Prototype {
-    fn read(from: Site, to: Site, mode: &str, rows: &SubjectRows, findings: &mut Findings) -> Self {
+    fn read(from: Site, to: Site, mode: &str, rows: &SubjectRows, has_terms: bool, findings: &mut Findings) -> Self {
         let standing = status::standing(rows, findings);
-        let lane = Lane::new(from, to, mode.to_owned(), standing, None, |column| {
-            rows.parameter(column, findings)
-        });
+        let mut parameter = |column| rows.parameter(column, findings);
+        let states_terms = has_terms
+            && LaneTerms::PARAMETERS
+                .iter()
+                .any(|column| rows.stated(column.name).next().is_some());
+        let terms = states_terms.then(|| Arc::new(LaneTerms::new(&mut parameter)));
+        let mut lane = Lane::new(from, to, mode.to_owned(), standing, None, terms, None, parameter);
+        lane.words = rows.words(lane.stated_parameters());
         if standing != Standing::Closed {
-            if !lane.cost.is_ever_stated() && !lane.cost_per_distance.is_ever_stated() {
+            if !lane.is_ever_priced() && !lane.terms().in_transit.is_ever_positive() {
                 rows.warn("has no cost, so it is closed", findings);
             }
+            warn_of_idle_terms(&lane, rows, findings);
             if lane.min_flow.any(|least| Some(least) > lane.capacity.greatest()) {
                 let predicate = "has a min_flow above its capacity, so it can't be contracted";
                 rows.warn_at("min_flow", predicate, findings);
@@ -169,16 +221,22 @@ impl Prototype {
         if let Some(stated) = self.lane.distance.greatest() {
             return Some(stated);
         }
-        let unplaced = match (case.identity(from).place, case.identity(to).place) {
-            (Some(origin), Some(destination)) => return Some(case.geography.distance(origin, destination)),
-            (None, _) => from,
-            (Some(_), None) => to,
+        if let Some(length) = case.geography.between(case.identity(from), case.identity(to)) {
+            return Some(length);
+        }
+        let has_place = |site: Site| case.identity(site).place.is_some() || case.identity(site).point.is_some();
+        let unplaced = if has_place(from) { to } else { from };
+        let placed = if has_place(from) { from } else { to };
+        let coordinates = if case.identity(placed).point.is_some() {
+            "x and y"
+        } else {
+            "latitude and longitude"
         };
         if !self.was_refused
             && let Some(column) = self.lane.column_needing_length()
         {
             let remedy = format!(
-                "state its distance, or the latitude and longitude of {}",
+                "state its distance, or the {coordinates} of {}",
                 quoted(case.site_name(unplaced))
             );
             rows.refuse_at(
@@ -204,6 +262,36 @@ fn describe_lane(from: Site, to: Site, mode: &str, case: &Case) -> String {
     name
 }
 
+/// Where the rows about a lane state a column, or else where they start. It is for the few lanes that have a fault.
+pub fn line_stating<'t>(table: &RouteTable<'t>, case: &Case, lane: &Lane, column: &str) -> Location<'t> {
+    let RouteTable { statements, routes } = table;
+    let covers = |end: Terminal, site: Site| match end {
+        Terminal::Site(own) => own == site,
+        Terminal::Group(group) => {
+            let group = &routes.groups[group];
+            Groups::new(case, group.roles)
+                .of_label(&group.label)
+                .is_ok_and(|sites| sites.contains(&site))
+        }
+    };
+    let is_about_lane = |route: &Route| {
+        let is_of_mode = match route.scope {
+            Scope::Makes(mode) | Scope::QualifiesMode(mode) => routes.modes.get(mode) == lane.mode,
+            Scope::QualifiesAll => true,
+        };
+        is_of_mode && covers(route.from, lane.from) && covers(route.to, lane.to)
+    };
+    let about = routes
+        .by_subject
+        .iter()
+        .enumerate()
+        .filter(|(_, route)| is_about_lane(route));
+    let best = about.max_by_key(|&(subject, route)| (statements.of(subject, column).is_some(), routes.rank(route)));
+    best.map_or(statements.table.whole(), |(subject, _)| {
+        statements.line_stating(subject, column)
+    })
+}
+
 /// Gives a case its lanes, and apart from them those that are over their `max_distance`.
 pub fn add_lanes(case: &mut Case, table: &RouteTable, context: &Context, findings: &mut Findings) {
     let statements = &table.statements;
@@ -219,6 +307,9 @@ pub fn add_lanes(case: &mut Case, table: &RouteTable, context: &Context, finding
         return;
     }
 
+    let has_terms = LaneTerms::PARAMETERS
+        .iter()
+        .any(|column| statements.has_column(column.name));
     let mut shared: HashMap<usize, Prototype> = HashMap::new();
     let mut lanes = Vec::with_capacity(sure_lanes);
     let mut distant = Vec::new();
@@ -233,7 +324,7 @@ pub fn add_lanes(case: &mut Case, table: &RouteTable, context: &Context, finding
         };
         // A lane with a row of its own shares nothing, so its numbers aren't worth keeping.
         let has_own_row = rows.layers.iter().any(|layer| layer.rank == 2 * KEY_RANK);
-        let mut read = || Prototype::read(from, to, mode, &rows, findings);
+        let mut read = || Prototype::read(from, to, mode, &rows, has_terms, findings);
         let prototype = if has_own_row {
             &mut read()
         } else {

@@ -4,12 +4,12 @@ use std::collections::VecDeque;
 
 use indexmap::IndexMap;
 
-use crate::case::limits::MAGNITUDE;
+use crate::case::limits::{IMPLIED, MAGNITUDE};
 use crate::case::{Bill, NameIndex, ProductId, quoted};
 use crate::input::findings::Findings;
 use crate::input::location::Location;
 use crate::input::sheet::{Heading, InputTable, toml_text};
-use crate::input::statements::EVERY_PRODUCT;
+use crate::input::statements::{Context, EVERY_PRODUCT, Products};
 use crate::input::vocabulary::is_total;
 
 /// A cycle's message names this many of its products.
@@ -25,29 +25,40 @@ pub struct BillTable<'a> {
 }
 
 /// How much of a component a bill takes, and the row that says so.
+#[derive(Clone, Copy)]
 struct Part {
     quantity: f64,
     row: usize,
+    /// The row names the family of the product, and so gives way to one that names the product itself.
+    is_of_family: bool,
 }
 
 /// The parts by product and recipe, and then by component.
 type StatedBills = IndexMap<(usize, usize), IndexMap<usize, Part>>;
 
+/// The components of a bill, each with its row. A by-product is none, so it may go back into its own product.
+fn components(parts: &IndexMap<usize, Part>) -> impl Iterator<Item = (usize, usize)> {
+    let taken = parts
+        .iter()
+        .filter(|(_, part)| part.quantity >= 0.0 || part.quantity.is_nan());
+    taken.map(|(&component, part)| (component, part.row))
+}
+
 /// Each product's place in an order that has it before its components (Kahn, 1962); `None` for a product
 /// that is in a cycle or below one.
 fn depths(bills: &StatedBills, product_count: usize) -> Vec<Option<usize>> {
-    let mut components = vec![Vec::new(); product_count];
+    let mut components_of = vec![Vec::new(); product_count];
     let mut users_left = vec![0; product_count];
     for (&(product, _), parts) in bills {
-        for &component in parts.keys() {
-            components[product].push(component);
+        for (component, _) in components(parts) {
+            components_of[product].push(component);
             users_left[component] += 1;
         }
     }
     let mut depths: Vec<_> = users_left.iter().map(|&users| (users == 0).then_some(0)).collect();
     let mut ready: VecDeque<usize> = (0..product_count).filter(|&product| users_left[product] == 0).collect();
     while let Some(product) = ready.pop_front() {
-        for &component in &components[product] {
+        for &component in &components_of[product] {
             users_left[component] -= 1;
             if users_left[component] == 0 {
                 depths[component] = depths[product].map(|depth| depth + 1);
@@ -70,8 +81,8 @@ fn report_cycle(
     let mut user_of = IndexMap::new();
     for (&(product, _), parts) in bills {
         if depths[product].is_none() {
-            for (&component, part) in parts {
-                user_of.insert(component, (product, part.row));
+            for (component, row) in components(parts) {
+                user_of.insert(component, (product, row));
             }
         }
     }
@@ -104,9 +115,9 @@ fn read_product(
     table: &InputTable,
     row: usize,
     key: &str,
-    products: &mut NameIndex,
+    context: &mut Context,
     findings: &mut Findings,
-) -> Option<usize> {
+) -> Option<Products> {
     let name = table.required_name(row, table.slot(key)?, findings)?;
     if name == EVERY_PRODUCT || (key == "component" && is_total(name)) {
         let skipping = table
@@ -115,43 +126,83 @@ fn read_product(
         let message = format!("{} is no {key}; remove the row, or {skipping}", quoted(name));
         return findings.refuse(table.at(row), message);
     }
-    Some(products.add(name))
+    let products = context.products_named(name);
+    if key == "component" && matches!(products, Products::Family(_)) {
+        return findings.refuse(
+            table.at(row),
+            format_args!("{} is a family, but a component must be one product", quoted(name)),
+        );
+    }
+    Some(products)
+}
+
+/// Adds a part to a bill, and gives the row of an earlier one that it clashes with.
+fn add_part(parts: &mut IndexMap<usize, Part>, component: usize, part: Part) -> Option<usize> {
+    match parts.get(&component) {
+        Some(earlier) if earlier.is_of_family == part.is_of_family => Some(earlier.row),
+        Some(_) if part.is_of_family => None,
+        _ => {
+            parts.insert(component, part);
+            None
+        }
+    }
 }
 
 fn read_rows(
     table: &InputTable,
-    products: &mut NameIndex,
+    context: &mut Context,
     recipes: &mut NameIndex,
     findings: &mut Findings,
 ) -> StatedBills {
     let quantity_slot = table.slot("quantity");
     let mut bills = StatedBills::new();
+    let mut part_count = 0;
     for row in table.rows() {
         let at = table.at(row);
         let quantity = table.number(row, quantity_slot, findings);
-        let product = read_product(table, row, "product", products, findings);
-        let component = read_product(table, row, "component", products, findings);
-        let (Some(product), Some(component)) = (product, component) else {
+        let named = read_product(table, row, "product", context, findings);
+        let component = read_product(table, row, "component", context, findings);
+        let (Some(named), Some(Products::One(component))) = (named, component) else {
             continue;
         };
         if quantity.is_none() && quantity_slot.is_some() {
             findings.error(at, "the row has no quantity; state how much one unit takes");
-        } else if quantity.is_some_and(|quantity| quantity >= MAGNITUDE) {
+        } else if quantity.is_some_and(|quantity| quantity.abs() >= MAGNITUDE) {
             findings.error(at, "the quantity is too large; use larger units");
         }
         let recipe = recipes.add(table.name(row, table.slot("recipe"), findings).unwrap_or_default());
         let part = Part {
             quantity: quantity.unwrap_or(0.0),
             row,
+            is_of_family: matches!(named, Products::Family(_)),
         };
-        if let Some(earlier) = bills.entry((product, recipe)).or_default().insert(component, part) {
-            let message = format!(
-                "{} takes {} {} too; put the total on one row, or give each a recipe if they are alternatives",
-                quoted(products.get(product)),
-                quoted(products.get(component)),
-                table.at(earlier.row).seen_from(at)
+        let name = |product: usize| quoted(context.products.get(product));
+        for &product in context.members(&named) {
+            if product == component && part.quantity < 0.0 {
+                findings.error(
+                    at,
+                    format_args!(
+                        "{} can't be its own by-product; divide its other quantities instead",
+                        name(product)
+                    ),
+                );
+            } else if let Some(earlier) = add_part(bills.entry((product, recipe)).or_default(), component, part) {
+                let message = format!(
+                    "{} takes {} {} too; put the total on one row, or give each a recipe if they are alternatives",
+                    name(product),
+                    name(component),
+                    table.at(earlier).seen_from(at)
+                );
+                findings.error(at, message);
+            }
+            part_count += 1;
+        }
+        if part_count > IMPLIED + table.rows().len() {
+            findings.error(
+                at,
+                format_args!("the families stand for parts over the limit of {IMPLIED}"),
             );
-            findings.error(at, message);
+            break;
         }
     }
     bills
@@ -159,11 +210,12 @@ fn read_rows(
 
 pub fn read<'a>(
     table: &InputTable<'a>,
-    products: &mut NameIndex,
+    context: &mut Context,
     recipes: &mut NameIndex,
     findings: &mut Findings,
 ) -> BillTable<'a> {
-    let mut stated = read_rows(table, products, recipes, findings);
+    let mut stated = read_rows(table, context, recipes, findings);
+    let products = &context.products;
     let depths = depths(&stated, products.len());
     if depths.contains(&None) {
         report_cycle(&stated, &depths, products, table, findings);

@@ -14,7 +14,7 @@ use crate::input::sheet::{Blocks, Grid, InputTable, Provenance, TablePart, heade
 use crate::input::statements::{Context, Key};
 use crate::input::table_input::TableInput;
 
-const DECISIONS: [&str; 5] = ["open", "close", "supplier", "lane", "source"];
+const DECISIONS: [&str; 6] = ["open", "close", "supplier", "lane", "source", "level"];
 
 /// The design that a table lists, and the remarks on reading it. A choice that isn't listed isn't taken,
 /// and one without a period is taken in each.
@@ -46,7 +46,7 @@ pub fn design_of_records(records: &[ChoiceRecord], case: &Case) -> anyhow::Resul
     Ok(findings.conclude(design)?)
 }
 
-/// A row's cells, in the order of [`ChoiceRecord::COLUMNS`] and without the period.
+/// A row's cells, in the order of [`ChoiceRecord::COLUMNS`] and without the period and the level.
 type Fields<'a> = [&'a str; 8];
 
 /// What every row must state. A size and a site's type are needed only where there are several.
@@ -59,9 +59,11 @@ fn required_fields([decision, site, _, from, _, to, _, mode]: Fields) -> Require
 /// The case's choices, each with its record.
 fn choices_by_fields(case: &Case) -> HashMap<RequiredFields, Vec<(Choice, ChoiceRecord)>> {
     let mut choices: HashMap<_, Vec<_>> = HashMap::new();
-    for choice in case.choices() {
+    // One level of each size stands for them all, as a row says by its number which is meant.
+    let is_listed = |choice: &Choice| !choice.is_implied() && !matches!(choice, Choice::Level(_, 1..));
+    for choice in case.choices().into_iter().filter(is_listed) {
         let record = case.record_of(choice, PeriodId::FIRST);
-        let [fields @ .., _period] = record.fields();
+        let [fields @ .., _period, _level] = record.fields();
         choices
             .entry(required_fields(fields))
             .or_default()
@@ -92,8 +94,9 @@ fn explain(stated: Fields, namesakes: &[(Choice, ChoiceRecord)], sites: &NameInd
     let [site, size, from, to] = [site, size, from, to].map(quoted);
     match folded(decision).as_str() {
         "open" if namesakes.is_empty() => format!("{site} is no facility"),
-        "open" if sizes.is_empty() => format!("{site} has no sizes, so none is {size}"),
-        "open" => format!(
+        "level" if namesakes.is_empty() => format!("{site} is no facility that has a pooled_cost"),
+        "open" | "level" if sizes.is_empty() => format!("{site} has no sizes, so none is {size}"),
+        "open" | "level" => format!(
             "the size of {site} is {size}, but it must be one of {}",
             sizes.join(", ")
         ),
@@ -130,7 +133,10 @@ fn take_in_each(designs: &mut [NetworkDesign], choice: Choice) {
 fn fill_in_facility(designs: &mut [NetworkDesign], id: FacilityId, case: &Case) {
     let facility = &case.facilities[id];
     let closing = designs.iter().position(|design| design.has(Choice::Close(id)));
-    for choice in facility.sizes().map(Choice::Open) {
+    if case.can_resize(id) {
+        fill_in_sizes(designs, id, case);
+    }
+    for choice in facility.sizes().map(Choice::Open).filter(|_| !case.can_resize(id)) {
         if facility.is_existing {
             let last = designs.iter().rposition(|design| design.has(choice));
             let listed_until = last.map_or(0, |last| last + 1);
@@ -147,6 +153,39 @@ fn fill_in_facility(designs: &mut [NetworkDesign], id: FacilityId, case: &Case) 
     }
     if let Some(closing) = closing {
         take_in_each(&mut designs[closing..], Choice::Close(id));
+    }
+}
+
+/// The throughput that a row plans pooled stock for. The case's nearest level is taken.
+fn read_level(table: &InputTable, row: usize, findings: &mut Findings) -> Option<f64> {
+    let text = table.name(row, table.slot("level"), findings).unwrap_or_default();
+    match text.replace(',', ".").parse::<f64>() {
+        Ok(level) if level > 0.0 => Some(level),
+        _ => {
+            let message = format!(
+                "level is {}, but it must be the throughput that the stock is planned for",
+                quoted(text)
+            );
+            findings.refuse(table.at(row), message)
+        }
+    }
+}
+
+/// Has a facility that can change its size keep each one until it is listed at another.
+fn fill_in_sizes(designs: &mut [NetworkDesign], id: FacilityId, case: &Case) {
+    let is_existing = case.facilities[id].is_existing;
+    let listed: Vec<_> = designs.iter().map(|design| design.size_of(case, id)).collect();
+    let closing = designs.iter().position(|design| design.has(Choice::Close(id)));
+    let end = if is_existing {
+        let listed_until = listed.iter().rposition(Option::is_some).map_or(0, |last| last + 1);
+        closing.map_or(listed_until, |closing| closing.max(listed_until))
+    } else {
+        designs.len()
+    };
+    let mut size = listed.iter().flatten().next().copied().filter(|_| is_existing);
+    for (design, listed) in designs[..end].iter_mut().zip(&listed) {
+        size = listed.or(size);
+        design.0.extend(size.map(Choice::Open));
     }
 }
 
@@ -171,10 +210,21 @@ fn read_rows(table: &InputTable, case: &Case, findings: &mut Findings) -> Vec<Ne
             findings.error(table.at(row), explain(stated, namesakes, &sites));
             continue;
         };
-        match context.period(table, row, findings) {
-            Key::Blank => take_in_each(&mut designs, choice),
-            Key::Named(period) => take_in_each(&mut designs[period..=period], choice),
-            Key::Unknown => {}
+        let periods = match context.period(table, row, findings) {
+            Key::Blank => 0..designs.len(),
+            Key::Named(period) => period..period + 1,
+            Key::Unknown => continue,
+        };
+        let Choice::Level(size, _) = choice else {
+            take_in_each(&mut designs[periods], choice);
+            continue;
+        };
+        let Some(level) = read_level(table, row, findings) else {
+            continue;
+        };
+        for period in periods {
+            let rank = case.rank_for(case.sizes[size].facility, PeriodId(period), level);
+            designs[period].0.insert(Choice::Level(size, rank));
         }
     }
     designs

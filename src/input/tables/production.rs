@@ -7,10 +7,10 @@ use super::bills::BillTable;
 use crate::case::{Case, FacilityId, NameIndex, Process, ProcessId, ProductId, did_you_mean_or, limits, quoted};
 use crate::input::findings::Findings;
 use crate::input::sheet::InputTable;
-use crate::input::statements::{Context, EACH, KEY_RANK, Layer, ProductKey, Statements, SubjectRows};
+use crate::input::statements::{Context, EACH, KEY_RANK, Layer, ProductKey, Products, Statements, SubjectRows};
 
-/// For each subject of the table: a facility, a product or else every product, and a recipe's place among the recipes.
-pub type Makings = IndexSet<(FacilityId, Option<ProductId>, usize)>;
+/// For each subject of the table: a facility, the products that its rows name, and a recipe's place among the recipes.
+pub type Makings = IndexSet<(FacilityId, Products, usize)>;
 
 pub struct ProductionTable<'a> {
     pub statements: Statements<'a>,
@@ -28,9 +28,9 @@ impl<'a> ProductionTable<'a> {
         let facility_slot = table.slot("facility");
         let recipe_slot = table.slot("recipe");
         // The products are part of the subjects, so they are needed first. Their mistakes come with their rows.
-        let products: Vec<Option<ProductId>> = table
+        let products: Vec<Products> = table
             .rows()
-            .map(|row| context.product(&table, row, &mut Findings::default()).map(ProductId))
+            .map(|row| context.product(&table, row, &mut Findings::default()))
             .collect();
         let mut makings = Makings::new();
         let making_of = |table: &InputTable, row: usize, findings: &mut Findings| {
@@ -49,7 +49,12 @@ impl<'a> ProductionTable<'a> {
     }
 
     /// The rows about each facility, product and recipe. A row without a product is about every product.
-    fn layers(&self, case: &Case, findings: &mut Findings) -> IndexMap<(FacilityId, ProductId, usize), Vec<Layer>> {
+    fn layers(
+        &self,
+        case: &Case,
+        context: &Context,
+        findings: &mut Findings,
+    ) -> IndexMap<(FacilityId, ProductId, usize), Vec<Layer>> {
         let mut layers: IndexMap<_, Vec<Layer>> = IndexMap::new();
         for (subject, &(facility, product, recipe)) in self.makings.iter().enumerate() {
             if layers.len() > limits::IMPLIED + self.makings.len() {
@@ -58,10 +63,12 @@ impl<'a> ProductionTable<'a> {
                 break;
             }
             let (products, rank) = match product {
-                Some(ProductId(only)) => (only..only + 1, KEY_RANK),
-                None => (0..case.products.len(), 0),
+                Products::Each => ((0..case.products.len()).collect(), 0),
+                Products::Family(_) => (context.members(&product).to_vec(), KEY_RANK),
+                // A product counts for a little more than its family.
+                Products::One(only) => (vec![only], KEY_RANK + u8::from(!context.families.is_empty())),
             };
-            for product in products.map(ProductId) {
+            for product in products.into_iter().map(ProductId) {
                 layers
                     .entry((facility, product, recipe))
                     .or_default()
@@ -80,7 +87,7 @@ impl<'a> ProductionTable<'a> {
     ) -> TiVec<ProcessId, Process> {
         let bills = case.bills_by_product();
         let mut processes = TiVec::new();
-        for ((facility, product, recipe), layers) in self.layers(case, findings) {
+        for ((facility, product, recipe), layers) in self.layers(case, context, findings) {
             let recipe = recipes.get(recipe);
             let rows = SubjectRows {
                 statements: &self.statements,
@@ -100,7 +107,9 @@ impl<'a> ProductionTable<'a> {
                 report_missing_bill(recipe, &bills[product], &rows, findings);
             }
             let parameter = |column| rows.parameter(column, findings);
-            processes.push(Process::new(facility, product, recipe.to_owned(), bill, parameter));
+            let mut process = Process::new(facility, product, recipe.to_owned(), bill, parameter);
+            process.words = rows.words(process.parameters());
+            processes.push(process);
         }
         processes
     }

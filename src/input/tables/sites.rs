@@ -4,8 +4,8 @@ use typed_index_collections::TiVec;
 
 use super::{status, stock};
 use crate::case::{
-    Customer, CustomerId, Facility, FacilityId, Holds, Identity, NameIndex, PeriodId, Place, Size, SizeId, Supplier,
-    SupplierId, Varying, limits, quoted,
+    Customer, CustomerId, Facility, FacilityId, Holds, Identity, NameIndex, PeriodId, Place, PlanePoint, Size, SizeId,
+    Supplier, SupplierId, Varying, limits, quoted,
 };
 use crate::input::findings::Findings;
 use crate::input::sheet::InputTable;
@@ -50,6 +50,7 @@ impl<'a> SiteTable<'a> {
                 context,
             };
             let place = read_place(&rows, findings);
+            let point = read_point(&rows, findings).filter(|_| place.is_none());
             let kind = rows
                 .single("kind", findings)
                 .map(|index| context.kinds.get(index as usize).to_owned());
@@ -57,6 +58,7 @@ impl<'a> SiteTable<'a> {
                 Identity {
                     name: name.to_owned(),
                     place,
+                    point,
                     kind,
                 },
                 &rows,
@@ -71,6 +73,9 @@ impl<'a> SiteTable<'a> {
             let standing = status::standing(rows, findings);
             let mut supplier = Supplier::new(identity, standing, |column| rows.parameter(column, findings));
             status::settle_down(&mut supplier.down, rows, findings);
+            supplier.words = rows.words(supplier.parameters());
+            warn_of_recovery(&supplier.recovery, &supplier.reliability, rows, findings);
+            warn_of_min_supply(&supplier, rows, findings);
             supplier
         })
     }
@@ -107,15 +112,92 @@ fn read_place(rows: &SubjectRows, findings: &mut Findings) -> Option<Place> {
     })
 }
 
+fn read_point(rows: &SubjectRows, findings: &mut Findings) -> Option<PlanePoint> {
+    let x = rows.single("x", findings);
+    let y = rows.single("y", findings);
+    if x.is_some() != y.is_some() {
+        rows.warn("has only one of x and y, so it has no place", findings);
+    }
+    Some(PlanePoint { x: x?, y: y? })
+}
+
+/// Warns of a `recovery` that can never come about.
+fn warn_of_recovery(recovery: &Varying, reliability: &Varying, rows: &SubjectRows, findings: &mut Findings) {
+    if !recovery.is_ever_positive() {
+        return;
+    }
+    if rows.context.periods.len() < 2 {
+        rows.warn_at(
+            "recovery",
+            "has a recovery, which has no effect with one period",
+            findings,
+        );
+    } else if !reliability.any(|chance| chance < 1.0) {
+        let predicate =
+            "has a recovery, but no reliability below 1, so it has no effect; an outage that down states ends at a 0";
+        rows.warn_at("recovery", predicate, findings);
+    }
+}
+
+fn warn_of_min_supply(supplier: &Supplier, rows: &SubjectRows, findings: &mut Findings) {
+    let least = &supplier.min_supply;
+    let extent = least
+        .extent()
+        .union(supplier.supply.extent())
+        .union(supplier.total_supply.extent());
+    let is_too_much = |(product, when)| {
+        least.at(product, when)
+            > supplier
+                .supply
+                .at(product, when)
+                .min(supplier.total_supply.during(when))
+    };
+    if least.is_ever_positive() && extent.cells().take(limits::VALUES).any(is_too_much) {
+        rows.warn_at(
+            "min_supply",
+            "has a min_supply above its supply, which it can never ship",
+            findings,
+        );
+    }
+}
+
+/// Warns of the columns about stock and sizes that the rest of a facility leaves without effect.
+fn warn_of_idle_columns(facility: &Facility, sizes: &[Size], rows: &SubjectRows, findings: &mut Findings) {
+    if sizes.iter().any(|size| size.resize_cost.is_ever_stated()) {
+        if sizes.len() < 2 {
+            rows.warn_at(
+                "resize_cost",
+                "has a resize_cost, but only one size, so it is never paid",
+                findings,
+            );
+        } else if rows.context.periods.len() < 2 {
+            let remedy = "for a size that an existing site could change to now, state an opening_cost";
+            rows.warn_at(
+                "resize_cost",
+                format_args!("has a resize_cost, which is never paid with one period; {remedy}"),
+                findings,
+            );
+        }
+    }
+    if facility.storage_usage.any(|usage| usage != 1.0) && !facility.storage_capacity.any(f64::is_finite) {
+        rows.warn_at(
+            "storage_usage",
+            "has a storage_usage, but no storage_capacity for it to take",
+            findings,
+        );
+    }
+}
+
 fn read_size(facility: FacilityId, rows: &SubjectRows, findings: &mut Findings) -> Size {
     let name = if rows.size == EACH {
         ""
     } else {
         rows.context.sizes.get(rows.size as usize)
     };
-    let size = Size::new(facility, name.to_owned(), true, |column| {
+    let mut size = Size::new(facility, name.to_owned(), true, |column| {
         rows.parameter(column, findings)
     });
+    size.words = rows.words(size.parameters());
     // The mistakes in this column are reported when the facility itself is read.
     let expansion = rows.single("expansion_limit", &mut Findings::default()).unwrap_or(0.0);
     let most = size.capacity.greatest().unwrap_or(0.0) + expansion;
@@ -145,7 +227,15 @@ fn read_facility(identity: Identity, rows: &SubjectRows, sizes: &mut Vec<Size>, 
 
     let size_range = first_size..sizes.len();
     let parameter = |column| rows.parameter(column, findings);
-    let mut facility = Facility::new(identity, standing, is_existing, size_range, Vec::new(), parameter);
+    let mut facility = Facility::new(
+        identity,
+        standing,
+        is_existing,
+        size_range,
+        Default::default(),
+        parameter,
+    );
+    facility.words = rows.words(facility.parameters());
     if !is_existing && facility.closing_cost.any(|cost| cost != 0.0) {
         let predicate =
             "has a closing_cost, but isn't existing, so it is never paid; add a column \"existing\" with yes";
@@ -162,5 +252,7 @@ fn read_facility(identity: Identity, rows: &SubjectRows, sizes: &mut Vec<Size>, 
     }
     status::settle_down(&mut facility.down, rows, findings);
     stock::settle(&mut facility, rows, findings);
+    warn_of_recovery(&facility.recovery, &facility.reliability, rows, findings);
+    warn_of_idle_columns(&facility, &sizes[first_size..], rows, findings);
     facility
 }

@@ -4,7 +4,9 @@ use std::rc::Rc;
 
 use indexmap::IndexMap;
 
-use crate::case::{Change, Edit, InputColumn, Parameter, WhatIf, did_you_mean_or, folded, limits, tidied};
+use crate::case::{
+    Change, Edit, Holds, InputColumn, Measure, Parameter, WhatIf, did_you_mean_or, folded, limits, tidied,
+};
 use crate::input::files::names_what_ifs;
 use crate::input::findings::{Findings, quoted};
 use crate::input::schema::{WHAT_IFS, is_among, squashed};
@@ -111,7 +113,7 @@ impl ChangeRow<'_> {
     }
 
     fn new_value(&self, text: &str, column: &InputColumn) -> Result<String, String> {
-        if !column.is_numeric() {
+        if !column.is_numeric() || (column.holds == Holds::Usage && Measure::named(text).is_some()) {
             return Ok(text.to_owned());
         }
         if self.kind("set") == CellKind::Percentage && !column.holds.is_relative() && text != "0" {

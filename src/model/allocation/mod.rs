@@ -2,7 +2,7 @@
 //!
 //! What is spent on a product at a site goes on with the units that leave, in equal parts: down a lane, into what is made
 //! of them, or with carried state into the next period. This is average costing, known for power grids as flow tracing
-//! (Bialek, 1996).
+//! (Bialek, 1996). A by-product takes none of the costs of its process along.
 
 mod overheads;
 mod pools;
@@ -15,11 +15,12 @@ use self::pools::{Destination, Pools, add_weighted};
 use super::breakdown::{Breakdown, CostKind, CostsByKind, ScenarioBreakdown};
 use super::checker::VerifiedPlan;
 use super::plan::Operation;
-use super::state::State;
+use crate::case::ServiceLevel;
 use crate::case::{
     Case, CustomerId, FacilityId, LaneId, NetworkDesign, PeriodId, ProcessId, ProductId, RoadMap, Scenario, Site, When,
 };
 use crate::ids::ScenarioId;
+use std::collections::BTreeMap;
 
 /// The scenarios are summed in this many runs, whatever the number of threads.
 const RUNS: usize = 16;
@@ -78,6 +79,15 @@ impl Tracer<'_> {
             let unit_cost = case.sizes[size].unit_cost.at(product, when);
             self.charge(pool, CostKind::Processing, unit_cost * quantity);
             self.emit(pool, facility.emissions.at(product, when) * quantity);
+            let pooled = self
+                .design
+                .level_of(size)
+                .map_or(0.0, |rank| case.pooled_cost(id, when.period, rank).per_load);
+            self.charge(
+                pool,
+                CostKind::Inventory,
+                case.shelf_cost(facility, product, when) * quantity + pooled * load,
+            );
         }
         if let Some(added) = self.operation.expansions.get(&id)
             && load > 0.0
@@ -108,15 +118,15 @@ impl Tracer<'_> {
         let overheads = self.overheads;
         let lane = &case.lanes[id];
         let to = match lane.to {
+            Site::Facility(facility) if lane.lag() > 0 => self.later_pool(facility, product, lane.lag()),
             Site::Facility(facility) => self.handle(facility, product, quantity),
             Site::Customer(customer) => self.deliver(customer, product, quantity),
             Site::Supplier(_) => Destination::Nowhere,
         };
-        self.charge(
-            to,
-            CostKind::Freight,
-            lane.freight(product, when).unwrap_or(0.0) * quantity,
-        );
+        let cost = case.lane_cost(lane, product, when).unwrap_or_default();
+        self.charge(to, CostKind::Freight, cost.freight() * quantity);
+        self.charge(to, CostKind::Duty, cost.duty * quantity);
+        self.charge(to, CostKind::Inventory, cost.carrying * quantity);
         self.emit(to, lane.emitted(product, when) * quantity);
         if let Some(rates) = overheads.lanes.get(&id) {
             self.charge_overhead(to, quantity, rates);
@@ -146,20 +156,52 @@ impl Tracer<'_> {
         }
     }
 
-    /// Passes costs on with a state. They are unallocated if it is lost, or is left over after the last period.
-    fn carry(&mut self, state: State, quantity: f64) {
-        let PeriodId(period) = self.when.period;
-        let next = PeriodId(period + 1);
-        let arrives = period + 1 < self.case.periods.len() && !self.scenario.has_failed(state.destination(), next);
-        let to = if arrives {
-            self.pools.pool((state.destination(), state.product(), next))
+    /// The pool that goods join some periods on. Their costs are unallocated if they are lost, or are left over after the
+    /// last period.
+    fn later_pool(&mut self, id: FacilityId, product: ProductId, periods_on: usize) -> Destination {
+        let arrival = PeriodId(self.when.period.0 + periods_on);
+        if arrival.0 < self.case.periods.len() && !self.scenario.has_failed(id, arrival) {
+            self.pools.pool((id, product, arrival))
         } else {
             Destination::Nowhere
-        };
-        self.pools
-            .pass_on((state.origin(), state.product(), self.when.period), to, quantity);
-        let unit_cost = state.unit_cost(self.case, self.when).unwrap_or(0.0);
-        self.charge(to, state.cost_kind(), unit_cost * quantity);
+        }
+    }
+
+    fn keep(&mut self, id: FacilityId, product: ProductId, quantity: f64) {
+        let to = self.later_pool(id, product, 1);
+        self.pools.pass_on((id, product, self.when.period), to, quantity);
+        let unit_cost = self.case.facilities[id].holding_cost.stated(product, self.when);
+        self.charge(to, CostKind::Holding, unit_cost.unwrap_or(0.0) * quantity);
+    }
+
+    /// Charges a level's penalty to its customers, by what each gets too late, from too far or not at all.
+    fn miss(&mut self, level: &ServiceLevel, lack: f64) {
+        let case = self.case;
+        let when = self.when;
+        let mut missed = BTreeMap::new();
+        for &id in &level.customers {
+            for product in case.products.keys() {
+                missed.insert((id, product), case.customers[id].demand.at(product, when));
+            }
+        }
+        for (&(lane, product), quantity) in &self.operation.flows {
+            let lane = &case.lanes[lane];
+            if let Some(id) = lane.to.customer().filter(|_| level.counts(lane)) {
+                missed
+                    .entry((id, product))
+                    .and_modify(|missed: &mut f64| *missed = (*missed - quantity).max(0.0));
+            }
+        }
+        let penalty = level.penalty_in(when.period).unwrap_or(0.0) * lack;
+        let total: f64 = missed.values().sum();
+        if total == 0.0 {
+            self.charge(Destination::Nowhere, CostKind::ServicePenalty, penalty);
+            return;
+        }
+        for ((id, product), quantity) in missed {
+            let account = Destination::Account(self.account(id, product));
+            self.charge(account, CostKind::ServicePenalty, penalty * quantity / total);
+        }
     }
 
     fn trace(&mut self) {
@@ -172,8 +214,11 @@ impl Tracer<'_> {
         for (&process, &made) in &operation.production {
             self.make(process, made);
         }
-        for (state, quantity) in operation.outgoing_states() {
-            self.carry(state, quantity);
+        for (&(facility, product), &quantity) in &operation.stock {
+            self.keep(facility, product, quantity);
+        }
+        for (&level, &lack) in &operation.lacks {
+            self.miss(&case.service_levels[level], lack);
         }
         for (&(id, product), shortfall) in &operation.shortfalls {
             let penalty = case.customers[id].shortage_cost.stated(product, when).unwrap_or(0.0);
@@ -237,6 +282,9 @@ impl Allocation {
                 sums: self,
             };
             tracer.trace();
+            for (facility, product, quantity) in verified.plan.arrivals(case, id, period) {
+                tracer.handle(facility, product, quantity);
+            }
         }
         pools.drain_into(self);
     }

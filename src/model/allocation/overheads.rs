@@ -71,14 +71,19 @@ impl Uses {
             suppliers: ti_vec![0.0; case.suppliers.len()],
             lanes: ti_vec![0.0; case.lanes.len()],
         };
-        for (scenario, operations) in case.scenarios.iter().zip(&plan.operations) {
+        for ((scenario_id, scenario), operations) in case.scenarios.iter_enumerated().zip(&plan.operations) {
             for (period, operation) in operations.iter_enumerated() {
                 let when = scenario.when(period);
+                for (id, product, quantity) in plan.arrivals(case, scenario_id, period) {
+                    uses.handle(case, id, product, when, scenario.probability * quantity);
+                }
                 for (&(id, product), flow) in &operation.flows {
                     let lane = &case.lanes[id];
                     let quantity = scenario.probability * flow;
                     uses.lanes[id] += quantity;
-                    if let Site::Facility(to) = lane.to {
+                    if let Site::Facility(to) = lane.to
+                        && lane.lag() == 0
+                    {
                         uses.handle(case, to, product, when, quantity);
                     }
                     if let Site::Supplier(from) = lane.from {
@@ -112,9 +117,14 @@ fn costs_of(case: &Case, road_map: &RoadMap, choice: Choice, period: PeriodId) -
     let mut set = |kind: CostKind, cost: f64| costs[kind as usize] = cost;
     let starts = f64::from(road_map.starts(choice, period));
     match choice {
-        Choice::Open(size) => {
-            let size = &case.sizes[size];
-            let investment = size.fixed_cost.in_period(period) + starts * size.opening_cost.in_period(period);
+        Choice::Open(id) => {
+            let size = &case.sizes[id];
+            let entering = if road_map.resizes_to(case, id, period) {
+                &size.resize_cost
+            } else {
+                &size.opening_cost
+            };
+            let investment = size.fixed_cost.in_period(period) + starts * entering.in_period(period);
             set(CostKind::Investment, investment);
             set(
                 CostKind::Carbon,
@@ -127,7 +137,11 @@ fn costs_of(case: &Case, road_map: &RoadMap, choice: Choice, period: PeriodId) -
             CostKind::Closing,
             starts * case.facilities[id].closing_cost.in_period(period),
         ),
-        Choice::Source(..) => {}
+        Choice::Level(size, rank) => set(
+            CostKind::Inventory,
+            case.pooled_cost(case.sizes[size].facility, period, rank).fixed,
+        ),
+        Choice::Source(..) | Choice::Start(_) | Choice::Resize(_) => {}
     }
     costs
 }
@@ -162,13 +176,13 @@ impl Overheads {
     /// The rates that a choice's costs go into, and the use that they are spread over; `None` if goods can't use it.
     fn rates_and_use(&mut self, case: &Case, uses: &Uses, choice: Choice) -> Option<(&mut CostsByKind, f64)> {
         match choice {
-            Choice::Open(size) => {
+            Choice::Open(size) | Choice::Level(size, _) => {
                 let id = case.sizes[size].facility;
                 Some((&mut self.facilities[id].rates, uses.facilities[id].amount()))
             }
             Choice::ContractSupplier(id) => Some((&mut self.suppliers[id], uses.suppliers[id])),
             Choice::ContractLane(id) => Some((self.lanes.entry(id).or_default(), uses.lanes[id])),
-            Choice::Close(_) | Choice::Source(..) => None,
+            Choice::Close(_) | Choice::Source(..) | Choice::Start(_) | Choice::Resize(_) => None,
         }
     }
 }

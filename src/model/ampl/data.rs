@@ -160,7 +160,7 @@ fn add_statuses(keys: &Keys, network: &mut Value) {
 }
 
 /// A line for each key whose value is finite.
-fn finite_lines(values: impl IntoIterator<Item = (String, f64)>) -> Value {
+pub fn finite_lines(values: impl IntoIterator<Item = (String, f64)>) -> Value {
     let finite = values.into_iter().filter(|(_, value)| value.is_finite());
     finite.map(|(key, value)| format!("{key} {}", exact(value))).collect()
 }

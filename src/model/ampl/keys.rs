@@ -47,7 +47,7 @@ impl<'a> Keys<'a> {
                 self.qualified(ends, &lane.mode)
             }
             Subject::Service(index) => (index + 1).to_string(),
-            Subject::Route(..) | Subject::Network => String::new(),
+            Subject::Route(..) | Subject::Served(..) | Subject::Level(..) | Subject::Network => String::new(),
         }
     }
 

@@ -4,6 +4,7 @@
 
 mod data;
 mod keys;
+mod logistics;
 mod parameters;
 
 use anyhow::Result;
@@ -66,9 +67,13 @@ pub fn write(program: &dyn PeriodProgram, target: &Target, name: &str, templates
     // The first scenarios are the economies, in order.
     let situations_of = |EconomyId(economy)| program.situations(ScenarioId(economy), waste);
     let situations: Vec<_> = case.economies.keys().map(situations_of).collect();
+    let mut network = data::network(&keys, &situations);
+    if !keys.is_of_the_paper {
+        logistics::add_parameters(&keys, &mut network["parameters"]);
+    }
     let context = json!({
         "name": name,
-        "network": data::network(&keys, &situations),
+        "network": network,
         "look_alikes": look_alikes(case, target),
         "aims": aims(target),
         "has_w": target.weighted().next().is_some() && !target.is_mean_alone(),

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 
 use super::keys::Keys;
-use crate::case::{Case, InputColumn, ProductId, Site, Subject, Unstated, Varying};
+use crate::case::{Case, Enables, InputColumn, ProductId, Site, Subject, Unstated, Varying};
 use crate::model::bounds::{most_expansion, most_load};
 use crate::model::situation::Situation;
 use crate::text::exact;
@@ -36,6 +36,13 @@ impl Parameter<'_> {
 
     /// The number to write; `None` if it isn't stated, or is the .mod's default.
     fn value(&self, case: &Case, product: ProductId, situation: &Situation) -> Option<f64> {
+        // A lane's cost opens it in the .mod, and a card or a lag may close it all the same.
+        if let Subject::Lane(id) = self.subject
+            && self.column.enables == Some(Enables::Carriage)
+            && case.lane_cost(&case.lanes[id], product, situation.when).is_none()
+        {
+            return None;
+        }
         let value = match self.values.stated(product, situation.when) {
             Some(value) => value,
             // A contract that is needed in one period is needed in all.

@@ -3,10 +3,9 @@
 //! These bound the columns, and stand in for "unlimited" where a row multiplies a limit by a decision.
 
 use super::assumptions::{most_bypassing_capacity, most_taken, most_units_on, most_worth_making, sites_needed};
-use crate::case::{Case, Customer, Facility, FacilityId, Lane, Process, ProductId, Site};
+use crate::case::{Case, Customer, Facility, FacilityId, Lane, Process, ProductId, Site, units_in};
 use crate::model::situation::Situation;
 use crate::program::precise_sum;
-use crate::tolerances::BIG_M_MARGIN;
 
 /// The most of a facility's capacity that a plan need use.
 pub fn most_load(facility: &Facility, situation: &Situation) -> f64 {
@@ -24,14 +23,7 @@ pub fn most_throughput(case: &Case, facility: &Facility, product: ProductId, sit
     }
     let when = situation.when;
     let room = facility.sizes().map(|size| case.room(size, when)).fold(0.0, f64::max);
-    let usage = facility.usage.at(product, when);
-    let fitting = if usage == 1.0 {
-        room
-    } else if usage > 0.0 {
-        room / usage * (1.0 + BIG_M_MARGIN)
-    } else {
-        f64::INFINITY
-    };
+    let fitting = units_in(room, facility.usage.at(product, when));
     fitting.min(facility.product_capacity.at(product, when))
 }
 
@@ -46,7 +38,7 @@ pub fn most_delivery(customer: &Customer, product: ProductId, situation: &Situat
     if situation.overdelivers {
         situation.reach[product]
     } else {
-        most_taken(customer, product, situation.when)
+        most_taken(customer, product, situation.when).min(situation.reach[product])
     }
 }
 
@@ -62,7 +54,7 @@ pub fn most_flow(case: &Case, lane: &Lane, product: ProductId, situation: &Situa
         };
         most = most.min(at_site);
     }
-    most.min(most_units_on(lane, situation.when))
+    most.min(most_units_on(lane, product, situation.when))
 }
 
 /// The most that a plan need make by a process.

@@ -19,13 +19,18 @@ fn processing_cost(case: &Case, id: FacilityId, product: ProductId, when: When) 
     let unit_costs = facility
         .sizes()
         .map(|size| case.sizes[size].unit_cost.at(product, when));
-    unit_costs.fold(0.0, f64::max) + case.carbon_price * facility.emissions.at(product, when)
+    let handling = unit_costs.fold(0.0, f64::max) + case.carbon_price * facility.emissions.at(product, when);
+    if case.carrying_rate == 0.0 && !facility.pools_stock() {
+        return handling;
+    }
+    let dearest_level = case.pooled_cost(id, when.period, case.level_count() - 1);
+    handling + case.shelf_cost(facility, product, when) + dearest_level.per_load * facility.usage.at(product, when)
 }
 
 /// The most that a unit pays to cross a lane: purchase at its start, freight, and processing at its end.
 /// `None` where the lane is closed to the product.
 pub fn crossing_cost(case: &Case, lane: &Lane, product: ProductId, when: When) -> Option<f64> {
-    let freight = lane.freight(product, when)? + case.carbon_price * lane.emitted(product, when);
+    let freight = case.lane_cost(lane, product, when)?.total() + case.carbon_price * lane.emitted(product, when);
     let purchase = match lane.from {
         Site::Supplier(id) => {
             let supplier = &case.suppliers[id];
@@ -65,7 +70,7 @@ fn discounted_sum(case: &Case, economy: EconomyId, amount: impl Fn(When) -> f64)
 /// and take the rest by the most expensive route. **A feature that can force a cost must add to this.**
 struct DearestOperation<'a> {
     case: &'a Case,
-    /// A minimum can force a delivery that could otherwise be left short.
+    /// A minimum or a surplus can force a delivery that could otherwise be left short.
     has_minimums: bool,
     /// The processes that make each product.
     processes: TiVec<ProductId, Vec<&'a Process>>,
@@ -74,6 +79,8 @@ struct DearestOperation<'a> {
 /// The most that one unit of a product pays to get into each site.
 struct EntryCosts {
     facilities: TiVec<FacilityId, f64>,
+    /// What it pays to leave for each facility on a lane with a lag.
+    departures: TiVec<FacilityId, f64>,
     /// It is 0 for a customer that need get nothing.
     customers: TiVec<CustomerId, f64>,
 }
@@ -86,7 +93,7 @@ impl<'a> DearestOperation<'a> {
         }
         Self {
             case,
-            has_minimums: case.has_minimums(),
+            has_minimums: case.has_minimums() || case.has_surpluses(),
             processes,
         }
     }
@@ -110,8 +117,14 @@ impl<'a> DearestOperation<'a> {
         let case = self.case;
         let mut costs = EntryCosts {
             facilities: ti_vec![0.0; case.facilities.len()],
+            departures: ti_vec![0.0; case.facilities.len()],
             customers: ti_vec![0.0; case.customers.len()],
         };
+        for (id, facility) in case.facilities.iter_enumerated() {
+            if !facility.ties.awaited_lanes.is_empty() {
+                costs.facilities[id] = processing_cost(case, id, product, when);
+            }
+        }
         for process in &self.processes[product] {
             let highest = &mut costs.facilities[process.facility];
             *highest = highest.max(production_cost(case, process, when));
@@ -123,6 +136,7 @@ impl<'a> DearestOperation<'a> {
         let is_served: TiVec<CustomerId, bool> = case.customers.iter().map(may_get_any).collect();
         for lane in &case.lanes {
             let highest = match lane.to {
+                Site::Facility(facility) if lane.lag() > 0 => &mut costs.departures[facility],
                 Site::Facility(facility) => &mut costs.facilities[facility],
                 Site::Customer(customer) if is_served[customer] => &mut costs.customers[customer],
                 Site::Customer(_) | Site::Supplier(_) => continue,
@@ -140,18 +154,26 @@ impl<'a> DearestOperation<'a> {
         for (product, &moved) in volumes.reach.iter_enumerated() {
             let entry_costs = self.entry_costs(product, when);
             // No more than is moved enters any one facility.
-            total += moved * entry_costs.facilities.iter().sum::<f64>();
+            total += moved
+                * entry_costs
+                    .facilities
+                    .iter()
+                    .chain(&entry_costs.departures)
+                    .sum::<f64>();
 
             let carrying_costs = State::of_product(case, product).filter_map(|state| state.unit_cost(case, when));
             total += volumes.carried.outgoing(product) * carrying_costs.fold(0.0, f64::max);
 
             for (customer, delivery_cost) in case.customers.iter().zip(entry_costs.customers) {
+                let delivery_cost = delivery_cost - customer.price.at(product, when).min(0.0);
                 let unit_cost = match customer.shortage_cost.stated(product, when) {
                     None => delivery_cost,
                     Some(penalty) if self.has_minimums => penalty.max(delivery_cost),
                     Some(penalty) => penalty,
                 };
-                total += most_taken(customer, product, when) * unit_cost;
+                let demand = customer.demand.at(product, when);
+                let extra = (most_taken(customer, product, when).min(moved) - demand).max(0.0);
+                total += demand * unit_cost + extra * delivery_cost;
             }
             for (load, facility) in loads.iter_mut().zip(&case.facilities) {
                 *load += moved * facility.usage.at(product, when);
@@ -160,7 +182,11 @@ impl<'a> DearestOperation<'a> {
         let expansion_costs = case.facilities.iter().zip(loads).map(|(facility, load)| {
             facility.expansion_cost.during(when) * facility.expansion_limit.during(when).min(load)
         });
-        total + expansion_costs.sum::<f64>()
+        let penalties = case.service_levels.iter().filter_map(|level| {
+            let penalty = level.penalty_in(when.period)?;
+            Some(penalty * level.share.in_period(when.period) * level.demands(case, when).sum::<f64>())
+        });
+        total + expansion_costs.sum::<f64>() + penalties.sum::<f64>()
     }
 }
 
@@ -168,7 +194,7 @@ impl<'a> DearestOperation<'a> {
 pub struct CostRange {
     /// No design's cheapest plan costs more.
     pub most_cost: f64,
-    /// In no plan do the costs that are below 0 come to more.
+    /// In no plan within the reach do the costs that are below 0 come to more.
     pub most_earned: f64,
 }
 
@@ -179,7 +205,15 @@ impl CostRange {
             let volumes = reach.volumes_delivering(economy, |when| dearest.deliveries(reach, when), 0.0);
             discounted_sum(case, economy, |when| dearest.cost(&volumes[when.period], when))
         });
-        let most_revenue = discounted_peak(case, |when| most_revenue(case, when));
+        let most_revenue = highest_of_economies(case, |economy| {
+            if !case.can_earn() {
+                return 0.0;
+            }
+            let volumes = reach.volumes(economy, 0.0);
+            discounted_sum(case, economy, |when| {
+                most_revenue(case, when, &volumes[when.period].reach)
+            })
+        });
 
         let fixed_costs = first_stage.decisions.iter().map(|decision| decision.cost);
         let most_outlay: f64 = fixed_costs.clone().map(|cost| cost.max(0.0)).sum();

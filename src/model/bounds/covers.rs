@@ -6,7 +6,7 @@
 
 use typed_index_collections::{TiVec, ti_vec};
 
-use super::assumptions::{makers, most_from_earlier_periods};
+use super::assumptions::{makers, most_skipping_echelons};
 use super::columns::most_throughput;
 use crate::case::{Case, FacilityId, ProductId, Site, SizeId};
 use crate::ids::DecisionId;
@@ -110,7 +110,7 @@ impl Cover {
         });
         let from_earlier: f64 = products
             .iter()
-            .map(|&product| most_from_earlier_periods(product, situation))
+            .map(|&product| most_skipping_echelons(case, product, situation))
             .sum();
         let need = precise_sum(hard_demands) * (1.0 - CUT_SET_ROUNDING) - from_earlier;
         let sizes = echelon.iter().flat_map(|&id| case.facilities[id].sizes());

@@ -6,7 +6,7 @@
 
 use std::collections::HashSet;
 
-use super::assumptions::{conserves_units, most_starting_at, most_units_on, most_worth_making, sites_needed};
+use super::assumptions::{conserves_units, most_mixed_units_on, most_starting_at, most_worth_making, sites_needed};
 use super::columns::most_flow;
 use crate::case::{Case, Choice, Lane, Site};
 use crate::ids::DecisionId;
@@ -123,15 +123,15 @@ fn lacks_of(case: &Case, nodes: &[usize], situation: &Situation) -> Vec<f64> {
 
 /// The most units that a plan need send along a lane, over all products.
 fn capacity_of(case: &Case, lane: &Lane, situation: &Situation) -> f64 {
-    if sites_needed(lane).into_iter().any(|site| situation.has_failed(site)) {
+    if sites_needed(lane).any(|site| situation.has_failed(site)) {
         return 0.0;
     }
     let carried = case
         .products
         .keys()
-        .filter(|&product| lane.freight(product, situation.when).is_some());
+        .filter(|&product| case.lane_cost(lane, product, situation.when).is_some());
     let most: f64 = carried.map(|product| most_flow(case, lane, product, situation)).sum();
-    most.min(most_units_on(lane, situation.when))
+    most.min(most_mixed_units_on(lane, situation.when))
 }
 
 impl CutSets {

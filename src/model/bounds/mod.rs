@@ -5,10 +5,10 @@
 //!
 //! | What | Where | It holds for |
 //! |---|---|---|
-//! | Bounds on columns, and the big-Ms of rows | `reach.rs`, `columns.rs`, `failures.rs` | Some cheapest plan of each design |
+//! | Bounds on columns, and the big-Ms of rows | `reach.rs`, `surplus.rs`, `columns.rs`, `failures.rs` | Some cheapest plan of each design |
 //! | Those bounds where money is wasted | `waste.rs` | Some plan of each cost that a design can have |
 //! | The most that a scenario costs | `costs.rs` | The cheapest plans of each design |
-//! | The most that a scenario earns | `costs.rs` | Every plan |
+//! | The most that a scenario earns | `costs.rs` | The plans that keep the bounds on columns |
 //! | Further rows of the extensive form | `tight_rows.rs` | The plans that keep the bounds on columns |
 //! | Rows on decisions alone | `covers.rs`, `cut_sets.rs`, `packing.rs` | Every design that has a plan |
 //!
@@ -23,6 +23,7 @@ mod failures;
 mod inequalities;
 mod packing;
 mod reach;
+mod surplus;
 mod tight_rows;
 mod waste;
 

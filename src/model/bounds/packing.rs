@@ -112,10 +112,9 @@ pub fn add_packing(model: &mut ModelBuilder, sources: &[Source], node: DecisionN
     }
 
     // What any other customer costs depends on all the sites that are open, and so isn't linear in the decisions.
-    let is_linear = case
-        .customers
-        .iter()
-        .all(|customer| customer.is_single_sourced || !customer.demand.is_ever_positive());
+    let is_linear = case.customers.iter().all(|customer| {
+        customer.is_single_sourced || !(customer.demand.is_ever_positive() || customer.max_demand.is_ever_positive())
+    });
     if item_count > 0 && is_linear && model.tree.nodes().len() == 1 {
         model.first_stage.assignment = Some(Assignment {
             items: item_count,

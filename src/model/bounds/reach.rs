@@ -2,11 +2,13 @@
 //!
 //! A plan's flow of a product is made of paths and cycles. A path ends at a customer who wants the product, at a process
 //! that takes it, or in carried state. A cycle earns nothing, so a cheapest plan has one only to meet a minimum. What is
-//! carried is for later demand, or else it is left over from goods that were forced in.
+//! carried is for later demand, or else it is left over from goods that were forced in. `surplus.rs` has the reasoning for
+//! a case in which goods have further reasons to move.
 
 use typed_index_collections::{TiVec, ti_vec};
 
-use super::assumptions::{components_taken, largest_minimum, most_forced_in, most_taken, units_for_minimum};
+use super::assumptions::{components_taken, largest_minimum, most_forced_in, units_for_minimum};
+use super::surplus::Surpluses;
 use crate::case::{Case, EconomyId, FacilityId, PeriodId, ProductId, Site, When};
 use crate::model::situation::{CarriedBounds, PerProduct, Volumes};
 use crate::model::state::State;
@@ -99,10 +101,11 @@ pub struct Reach<'a> {
     pub(super) caps_deliveries: bool,
     /// Whether each facility may lie on a cycle. It is empty where the case has no minimum to go round for.
     on_cycles: TiVec<FacilityId, bool>,
-    /// How many states can hold each product. It is empty for a case that carries nothing between periods.
+    /// In how many ways each product can be carried. It is empty for a case that carries nothing between periods.
     state_counts: TiVec<ProductId, usize>,
     /// The most that is worth carrying out of each period, if that must serve whichever scenario follows.
     hedged: Option<ByPeriod>,
+    surpluses: Option<Surpluses<'a>>,
 }
 
 impl<'a> Reach<'a> {
@@ -113,29 +116,37 @@ impl<'a> Reach<'a> {
             on_cycles: TiVec::new(),
             state_counts: TiVec::new(),
             hedged: None,
+            surpluses: Surpluses::of(case),
         };
         if case.has_minimums() {
             reach.on_cycles = may_lie_on_cycles(case);
         }
         if State::is_any_allowed(case) {
-            let count = |product| {
-                State::of_product(case, product)
-                    .filter(|state| state.can_hold(case))
-                    .count()
-            };
+            let count = |product| State::of_product(case, product).map(|state| state.ways(case)).sum();
             reach.state_counts = case.products.keys().map(count).collect();
             if foresight == Foresight::None {
-                reach.hedged = Some(reach.worth_carrying_without_foresight());
+                reach.hedged = Some(match &reach.surpluses {
+                    Some(surpluses) => reach.surpluses_without_foresight(surpluses),
+                    None => reach.worth_carrying_without_foresight(),
+                });
             }
         }
         reach
     }
 
-    /// The most of each product that a cheapest plan delivers.
+    /// The demand for each product.
     pub fn demand(&self, when: When) -> PerProduct {
         let customers = &self.case.customers;
-        let total = |product| precise_sum(customers.iter().map(|customer| most_taken(customer, product, when)));
+        let total = |product| precise_sum(customers.iter().map(|customer| customer.demand.at(product, when)));
         self.case.products.keys().map(total).collect()
+    }
+
+    /// About how many units a plan moves in a period.
+    pub fn typical_volume(&self, when: When) -> f64 {
+        match &self.surpluses {
+            Some(surpluses) => surpluses.typical_volume(when),
+            None => self.demand(when).iter().sum(),
+        }
     }
 
     /// The volumes of a plan that delivers at most what is wanted, and moves up to `wasted` more units of anything.
@@ -151,6 +162,9 @@ impl<'a> Reach<'a> {
         wasted: f64,
     ) -> TiVec<PeriodId, Volumes> {
         let case = self.case;
+        if let Some(surpluses) = &self.surpluses {
+            return self.volumes_with_surpluses(surpluses, economy, wasted);
+        }
         let mut deliveries: ByPeriod = self.whens(economy).map(delivered).collect();
         if wasted > 0.0 {
             let extra: PerProduct = most_per_ingredient(case)
@@ -176,17 +190,81 @@ impl<'a> Reach<'a> {
             Some(hedged) => hedged,
             None => &self.worth_carrying(deliveries, self.forced(economy) + wasted),
         };
+        self.carrying(economy, worth_carrying, |when, outgoing| {
+            self.moved(plus(&deliveries[when.period], outgoing), when)
+        })
+    }
+
+    /// The volumes of a plan that carries no more out of each period than is worth it and has room. `reach` gives a
+    /// period's reach from what it carries out.
+    fn carrying(
+        &self,
+        economy: EconomyId,
+        worth_carrying: &ByPeriod,
+        reach: impl Fn(When, &PerProduct) -> PerProduct,
+    ) -> TiVec<PeriodId, Volumes> {
         let mut volumes = TiVec::new();
-        let mut incoming = self.initial_state();
+        let mut before = ti_vec![0.0; self.case.products.len()];
         for when in self.whens(economy) {
+            let incoming = plus(&before, &self.inherited(when.period));
             let outgoing = combined(&worth_carrying[when.period], &self.room_to_carry(when), f64::min);
             volumes.push(Volumes {
-                reach: self.moved(plus(&deliveries[when.period], &outgoing), when),
+                reach: reach(when, &outgoing),
                 carried: CarriedBounds::new(&incoming, &outgoing),
             });
-            incoming = outgoing;
+            before = outgoing;
         }
         volumes
+    }
+
+    /// Where state is carried, the drivers of any period may move goods in any other.
+    fn volumes_with_surpluses(
+        &self,
+        surpluses: &Surpluses,
+        economy: EconomyId,
+        wasted: f64,
+    ) -> TiVec<PeriodId, Volumes> {
+        let moved_for = |whens: &mut dyn Iterator<Item = When>| {
+            let mut drivers = surpluses.wasting(wasted);
+            for when in whens {
+                surpluses.add_drivers(&mut drivers, when);
+            }
+            surpluses.moved(&drivers)
+        };
+        let moved: ByPeriod = if let Some(hedged) = &self.hedged {
+            hedged.clone()
+        } else if self.case.ties_periods() {
+            ti_vec![moved_for(&mut self.whens(economy)); self.case.periods.len()]
+        } else {
+            self.whens(economy)
+                .map(|when| moved_for(&mut [when].into_iter()))
+                .collect()
+        };
+        self.carrying(economy, &moved, |when, _| {
+            self.with_circulation(moved[when.period].clone(), when)
+        })
+    }
+
+    /// Without foresight, each way of carrying may take in anew in each period all that any scenario moves, and what isn't
+    /// needed must then go somewhere.
+    fn surpluses_without_foresight(&self, surpluses: &Surpluses) -> ByPeriod {
+        let case = self.case;
+        let mut drivers = surpluses.wasting(0.0);
+        for period in case.periods.keys() {
+            let of_period = |when| {
+                let mut own = surpluses.wasting(0.0);
+                surpluses.add_drivers(&mut own, when);
+                own
+            };
+            drivers.pulled = plus(&drivers.pulled, &self.peak(period, |when| of_period(when).pulled));
+            drivers.pushed = plus(&drivers.pushed, &self.peak(period, |when| of_period(when).pushed));
+        }
+        for (product, moved) in surpluses.moved(&drivers).into_iter_enumerated() {
+            let pile = moved * (self.state_counts[product] * case.periods.len()) as f64;
+            drivers.pulled[product] += pile;
+            drivers.pushed[product] += pile;
+        }
+        ti_vec![surpluses.moved(&drivers); case.periods.len()]
     }
 
     fn whens(&self, economy: EconomyId) -> impl Iterator<Item = When> + use<> {
@@ -195,7 +273,10 @@ impl<'a> Reach<'a> {
 
     /// The reach of a period whose paths end in these quantities, or in what they are made of.
     fn moved(&self, path_ends: PerProduct, when: When) -> PerProduct {
-        let mut reach = with_components(self.case, path_ends);
+        self.with_circulation(with_components(self.case, path_ends), when)
+    }
+
+    fn with_circulation(&self, mut reach: PerProduct, when: When) -> PerProduct {
         for (product, reach) in reach.iter_mut_enumerated() {
             *reach += self.circulation(product, when);
         }
@@ -233,11 +314,11 @@ impl<'a> Reach<'a> {
         self.whens(economy).map(|when| most_forced_in(self.case, when)).sum()
     }
 
-    /// The most of each product that the first period starts with.
-    fn initial_state(&self) -> PerProduct {
+    /// The most of each product that goes into a period, of the state that the case starts with.
+    fn inherited(&self, period: PeriodId) -> PerProduct {
         let case = self.case;
         let total = |product| {
-            let amounts = State::of_product(case, product).map(|state| state.initial(case, When::default()));
+            let amounts = State::of_product(case, product).map(|state| state.inherited(case, period));
             with_margin(precise_sum(amounts))
         };
         case.products.keys().map(total).collect()

@@ -3,7 +3,7 @@
 
 use std::collections::HashSet;
 
-use super::assumptions::most_from_earlier_periods;
+use super::assumptions::most_skipping_echelons;
 use super::columns::{most_delivery, most_flow, most_load};
 use crate::case::{Case, Choice, CustomerId, FacilityId, Subject};
 use crate::model::builder::ModelBuilder;
@@ -120,7 +120,7 @@ impl LastEchelon {
             let least_usage = usages.fold(f64::INFINITY, f64::min);
             let customers = case.customers.keys().filter(|id| !self.supplied_directly.contains(id));
             let hard_demand = precise_sum(customers.map(|id| case.customers[id].hard_demand(product, when)));
-            least_usage * (hard_demand - most_from_earlier_periods(product, situation)).max(0.0)
+            least_usage * (hard_demand - most_skipping_echelons(case, product, situation)).max(0.0)
         };
         case.products.keys().map(load_of).sum()
     }

@@ -37,23 +37,25 @@ struct Stock {
 
 /// One period of one scenario of a plan, as far as it has been checked.
 pub struct Audit<'a> {
-    case: &'a Case,
-    tolerance: Tolerance,
-    design: &'a NetworkDesign,
-    scenario: &'a Scenario,
-    when: When,
-    operation: &'a Operation,
-    /// The operation of the period before.
-    previous: Option<&'a Operation>,
-    supplied: ByProduct<SupplierId>,
+    pub(super) case: &'a Case,
+    pub(super) tolerance: Tolerance,
+    pub(super) design: &'a NetworkDesign,
+    pub(super) scenario: &'a Scenario,
+    pub(super) when: When,
+    pub(super) operation: &'a Operation,
+    /// The operations of the periods before, in order.
+    pub(super) earlier: &'a [Operation],
+    pub(super) supplied: ByProduct<SupplierId>,
     /// What enters each facility by a lane, or is made there.
-    entering: ByProduct<FacilityId>,
+    pub(super) entering: ByProduct<FacilityId>,
     /// What leaves each facility by a lane, or is used up there.
-    leaving: ByProduct<FacilityId>,
-    delivered: ByProduct<CustomerId>,
-    /// What each lane carries, over all products.
-    carried: TiVec<LaneId, f64>,
-    breakdown: Breakdown,
+    pub(super) leaving: ByProduct<FacilityId>,
+    /// What comes about at each facility as a by-product.
+    given_off: ByProduct<FacilityId>,
+    pub(super) delivered: ByProduct<CustomerId>,
+    /// What each lane carries, over all products and weighted by their usage.
+    pub(super) carried: TiVec<LaneId, f64>,
+    pub(super) breakdown: Breakdown,
 }
 
 impl<'a> Audit<'a> {
@@ -77,10 +79,11 @@ impl<'a> Audit<'a> {
             scenario,
             when: scenario.when(period),
             operation: &operations[period],
-            previous: period.previous().map(|before| &operations[before]),
+            earlier: &operations.raw[..period.0],
             supplied: zeros(case.suppliers.len()).into(),
             entering: zeros(case.facilities.len()).into(),
             leaving: zeros(case.facilities.len()).into(),
+            given_off: zeros(case.facilities.len()).into(),
             delivered: zeros(case.customers.len()).into(),
             carried: ti_vec![0.0; case.lanes.len()],
             breakdown: fixed_costs,
@@ -92,6 +95,7 @@ impl<'a> Audit<'a> {
         let case = self.case;
         self.check_signs()?;
         self.add_up_flows()?;
+        self.add_up_arrivals()?;
         self.check_lane_limits()?;
         self.check_lane_minimums()?;
         for supplier in case.suppliers.keys() {
@@ -110,11 +114,11 @@ impl<'a> Audit<'a> {
         Ok(self.breakdown)
     }
 
-    fn at_most(&self, value: f64, limit: f64) -> bool {
+    pub(super) fn at_most(&self, value: f64, limit: f64) -> bool {
         value <= limit + self.tolerance.share * value.abs() + self.tolerance.quantity
     }
 
-    fn has_failed(&self, site: impl Into<Site>) -> bool {
+    pub(super) fn has_failed(&self, site: impl Into<Site>) -> bool {
         self.scenario.has_failed(site, self.when.period)
     }
 
@@ -125,93 +129,15 @@ impl<'a> Audit<'a> {
             shortfalls,
             expansions,
             stock,
+            lacks,
         } = self.operation;
         let moved = flows.values().chain(production.values()).chain(shortfalls.values());
-        for quantity in moved.chain(expansions.values()).chain(stock.values()) {
+        for quantity in moved
+            .chain(expansions.values())
+            .chain(stock.values())
+            .chain(lacks.values())
+        {
             ensure!(quantity.is_finite() && *quantity >= 0.0, "a quantity is {quantity}");
-        }
-        Ok(())
-    }
-
-    /// Costs each flow, and adds it to the totals of its lane and of its ends.
-    fn add_up_flows(&mut self) -> Result<()> {
-        let case = self.case;
-        let when = self.when;
-        for (&(id, product), &quantity) in &self.operation.flows {
-            let lane = &case.lanes[id];
-            let flat_cost = lane.cost.stated(product, when);
-            let cost_per_distance = lane.cost_per_distance.stated(product, when);
-            let is_open = (flat_cost.is_some() || cost_per_distance.is_some()) && !lane.is_shut();
-            ensure!(
-                is_open || self.at_most(quantity, 0.0),
-                "the lane {} is closed, and carries {quantity}",
-                case.lane_name(id)
-            );
-            let length = lane.length.unwrap_or(0.0);
-            let freight = flat_cost.unwrap_or(0.0) + cost_per_distance.unwrap_or(0.0) * length;
-            self.breakdown.add(CostKind::Freight, freight * quantity);
-            let emitted = lane.emissions.at(product, when) + lane.emissions_per_distance.at(product, when) * length;
-            self.breakdown.emissions += emitted * quantity;
-
-            self.carried[id] += quantity;
-            match lane.from {
-                Site::Supplier(supplier) => self.supplied[supplier][product] += quantity,
-                Site::Facility(facility) => self.leaving[facility][product] += quantity,
-                Site::Customer(_) => bail!("the lane {} leaves a customer", case.lane_name(id)),
-            }
-            match lane.to {
-                Site::Facility(facility) => self.entering[facility][product] += quantity,
-                Site::Customer(customer) => self.delivered[customer][product] += quantity,
-                Site::Supplier(_) => bail!("the lane {} enters a supplier", case.lane_name(id)),
-            }
-        }
-        Ok(())
-    }
-
-    fn check_lane_limits(&self) -> Result<()> {
-        let case = self.case;
-        for (id, &carried) in self.carried.iter_enumerated().filter(|(_, carried)| **carried > 0.0) {
-            let lane = &case.lanes[id];
-            let capacity = lane.capacity.during(self.when);
-            ensure!(
-                self.at_most(carried, capacity),
-                "the lane {} carries {carried}, over its limit of {capacity}",
-                case.lane_name(id)
-            );
-            if self.at_most(carried, 0.0) {
-                continue;
-            }
-            ensure!(
-                !lane.needs_contract() || self.design.has(Choice::ContractLane(id)),
-                "the lane {} isn't contracted, and carries {carried}",
-                case.lane_name(id)
-            );
-            if let Site::Customer(customer) = lane.to
-                && case.customers[customer].is_single_sourced
-            {
-                ensure!(
-                    self.design.has(Choice::Source(customer, lane.from)),
-                    "the lane {} isn't from the single source, and carries {carried}",
-                    case.lane_name(id)
-                );
-            }
-        }
-        Ok(())
-    }
-
-    fn check_lane_minimums(&self) -> Result<()> {
-        let NetworkDesign(choices) = self.design;
-        for &choice in choices {
-            let Choice::ContractLane(id) = choice else { continue };
-            let lane = &self.case.lanes[id];
-            let carried = self.carried[id];
-            let least = lane.min_flow.during(self.when);
-            let has_lapsed = self.has_failed(lane.from) || self.has_failed(lane.to);
-            ensure!(
-                has_lapsed || self.at_most(least, carried),
-                "the lane {} carries {carried}, under its minimum of {least}",
-                self.case.lane_name(id)
-            );
         }
         Ok(())
     }
@@ -221,6 +147,7 @@ impl<'a> Audit<'a> {
         let supplier = &self.case.suppliers[id];
         let name = &supplier.name;
         let has_failed = self.has_failed(id);
+        let may_ship = !supplier.needs_contract() || self.design.has(Choice::ContractSupplier(id));
         for (product, &shipped) in self.supplied[id].iter_enumerated() {
             let supply = if has_failed {
                 0.0
@@ -230,6 +157,12 @@ impl<'a> Audit<'a> {
             ensure!(
                 self.at_most(shipped, supply),
                 "{name} ships {shipped}{}, and has {supply}",
+                self.case.of_product(product)
+            );
+            let least = supplier.min_supply.at(product, when);
+            ensure!(
+                has_failed || !may_ship || self.at_most(least, shipped),
+                "{name} ships {shipped}{}, under its minimum of {least}",
                 self.case.of_product(product)
             );
             self.breakdown
@@ -242,7 +175,6 @@ impl<'a> Audit<'a> {
             self.at_most(shipped, total),
             "{name} ships {shipped} in all, and has {total}"
         );
-        let may_ship = !supplier.needs_contract() || self.design.has(Choice::ContractSupplier(id));
         ensure!(
             may_ship || self.at_most(shipped, 0.0),
             "{name} isn't contracted, and ships {shipped}"
@@ -264,7 +196,12 @@ impl<'a> Audit<'a> {
             );
             self.entering[process.facility][process.product] += made;
             for &(component, quantity) in case.parts(process) {
-                self.leaving[process.facility][component] += quantity * made;
+                let totals = if quantity < 0.0 {
+                    &mut self.given_off
+                } else {
+                    &mut self.leaving
+                };
+                totals[process.facility][component] += quantity.abs() * made;
             }
             self.breakdown
                 .add(CostKind::Production, process.unit_cost.during(when) * made);
@@ -298,9 +235,33 @@ impl<'a> Audit<'a> {
                 self.breakdown
                     .add(CostKind::Processing, size.unit_cost.at(product, when) * throughput);
                 self.breakdown.emissions += facility.emissions.at(product, when) * throughput;
+                let value = case.measures.value.stated(product, when).unwrap_or(0.0);
+                let years = facility.turns.at(product, when).recip();
+                self.breakdown
+                    .add(CostKind::Inventory, case.carrying_rate * value * years * throughput);
             }
         }
+        self.charge_pooled_stock(id, load);
         self.check_load(id, working_size, load)
+    }
+
+    /// Costs the half of a facility's pooled stock that follows its load. The other half is a cost of the design.
+    fn charge_pooled_stock(&mut self, id: FacilityId, load: f64) {
+        let case = self.case;
+        let period = self.when.period;
+        let Some(rank) = self
+            .design
+            .size_of(case, id)
+            .and_then(|size| self.design.level_of(size))
+        else {
+            return;
+        };
+        let level = case.level(id, period, rank);
+        if level > 0.0 {
+            let pooled_cost = case.facilities[id].pooled_cost.in_period(period);
+            self.breakdown
+                .add(CostKind::Inventory, pooled_cost * load / level.sqrt() / 2.0);
+        }
     }
 
     /// A facility's stock of each product, which is empty if it neither can hold nor does hold any.
@@ -315,14 +276,15 @@ impl<'a> Audit<'a> {
                 stocks.push(self.check_stock_of(id, product, works)?);
             }
         }
-        let total = stocks.iter().map(|stock: &Stock| stock.after).sum();
+        let space = |(product, stock): (ProductId, &Stock)| facility.storage_usage.at(product, self.when) * stock.after;
+        let total = stocks.iter_enumerated().map(space).sum();
         let room = facility.storage_capacity.during(self.when);
         ensure!(
             self.at_most(total, room),
             "{} holds {total} in all, over its storage capacity of {room}",
             facility.name
         );
-        self.breakdown.stock += total;
+        self.breakdown.stock += stocks.iter().map(|stock| stock.after).sum::<f64>();
         Ok(stocks)
     }
 
@@ -332,7 +294,7 @@ impl<'a> Audit<'a> {
         let facility = &case.facilities[id];
         let name = &facility.name;
         let held = |operation: &Operation| operation.stock.get(&(id, product)).copied().unwrap_or(0.0);
-        let before = match self.previous {
+        let before = match self.earlier.last() {
             _ if self.has_failed(id) => 0.0,
             Some(previous) => held(previous),
             None if works => facility.initial_stock.at(product, when),
@@ -370,7 +332,7 @@ impl<'a> Audit<'a> {
     /// A facility gives out all that it has of a product, and has none unless it works.
     fn check_balance(&self, id: FacilityId, product: ProductId, stock: Option<Stock>, works: bool) -> Result<()> {
         let name = &self.case.facilities[id].name;
-        let entering = self.entering[id][product];
+        let entering = self.entering[id][product] + self.given_off[id][product];
         let leaving = self.leaving[id][product];
         let Stock { before, after } = stock.unwrap_or_default();
         let had = before + entering;
@@ -441,9 +403,10 @@ impl<'a> Audit<'a> {
                 "{name} needs {demand}{}, and gets {covered}",
                 case.of_product(product)
             );
+            let most = demand.max(customer.max_demand.at(product, when));
             ensure!(
-                !caps_deliveries || self.at_most(delivered, demand),
-                "{name} wants {demand}{}, and gets {delivered}",
+                !caps_deliveries || self.at_most(delivered, most),
+                "{name} wants {most}{}, and gets {delivered}",
                 case.of_product(product)
             );
             self.breakdown
@@ -452,33 +415,6 @@ impl<'a> Audit<'a> {
             if !self.at_most(demand, delivered) {
                 self.breakdown.unmet.push(((id, product), demand - delivered));
             }
-        }
-        Ok(())
-    }
-
-    fn check_service_levels(&mut self) -> Result<()> {
-        let case = self.case;
-        let when = self.when;
-        for level in &case.service_levels {
-            let demands = level.customers.iter().flat_map(|&customer| {
-                let demand = &case.customers[customer].demand;
-                case.products.keys().map(move |product| demand.at(product, when))
-            });
-            let demand: f64 = demands.sum();
-            let near_lanes = case
-                .lanes
-                .iter()
-                .zip(&self.carried)
-                .filter(|(lane, _)| level.counts(lane));
-            let near: f64 = near_lanes.map(|(_, carried)| carried).sum();
-            let required = level.share.in_period(when.period) * demand;
-            ensure!(
-                self.at_most(required, near),
-                "{} get {near} from near enough, and need {required}",
-                level.label
-            );
-            let served = if demand > 0.0 { (near / demand).min(1.0) } else { 1.0 };
-            self.breakdown.served.push(served);
         }
         Ok(())
     }

@@ -1,6 +1,8 @@
 //! Whether a design keeps the case's statuses and rules. Like the rest of the checker, this restates the model.
 
-use crate::case::{Case, Choice, FacilityId, NetworkDesign, PeriodId, RoadMap, Rule, Site, Standing};
+use crate::case::{
+    Case, Choice, FacilityId, NetworkDesign, PeriodId, ProductId, RoadMap, Rule, Site, SizeId, Standing, When,
+};
 
 impl Case {
     /// The first thing that is wrong with a road map, in words.
@@ -11,7 +13,7 @@ impl Case {
                 && let Some(previous) = period.previous()
             {
                 let mut facilities = self.facilities.keys();
-                fault = facilities.find_map(|id| fault_in_sequence(self, &designs[previous], design, id));
+                fault = facilities.find_map(|id| fault_in_sequence(self, &designs[previous], design, id, period));
             }
             match fault {
                 Some(fault) if designs.len() > 1 => return Some(format!("in {}, {fault}", self.periods[period].name)),
@@ -20,6 +22,20 @@ impl Case {
             }
         }
         None
+    }
+
+    /// Says so if an open facility has pooled stock to pay for, and no level. A given design may leave that to us.
+    pub(crate) fn missing_level(&self, RoadMap(designs): &RoadMap) -> Option<String> {
+        designs.iter_enumerated().find_map(|(period, design)| {
+            let lacks_level =
+                |&size: &SizeId| self.facility_of(size).pools_stock_in(period) && design.level_of(size).is_none();
+            let size = design.open_sizes().find(lacks_level)?;
+            Some(format!(
+                "{} has no level for its stock{}",
+                self.size_name(size),
+                self.in_period(period)
+            ))
+        })
     }
 
     /// The same design with each contract that a status settles taken or left as that says.
@@ -62,6 +78,7 @@ fn fault_in_period(case: &Case, design: &NetworkDesign, period: PeriodId) -> Opt
         .find_map(|id| fault_in_facility(case, design, id))
         .or_else(|| contracts(case).find_map(|(choice, standing)| fault_in_contract(case, design, choice, standing)))
         .or_else(|| choices.iter().find_map(|&choice| fault_in_source(case, design, choice)))
+        .or_else(|| choices.iter().find_map(|&choice| fault_in_level(case, design, choice)))
         .or_else(|| rules.find_map(|rule| fault_in_count(case, design, rule)))
 }
 
@@ -111,6 +128,20 @@ fn fault_in_source(case: &Case, design: &NetworkDesign, choice: Choice) -> Optio
     Some(format!("{name}'s source {} {fault}", case.site_name(site)))
 }
 
+fn fault_in_level(case: &Case, design: &NetworkDesign, choice: Choice) -> Option<String> {
+    let Choice::Level(size, rank) = choice else {
+        return None;
+    };
+    let fault = if !design.has(Choice::Open(size)) {
+        "has a level for its stock, but isn't open"
+    } else if design.level_of(size) != Some(rank) {
+        "has more than one level for its stock"
+    } else {
+        return None;
+    };
+    Some(format!("{} {fault}", case.size_name(size)))
+}
+
 /// Says so if too few or too many of a rule's facilities are open.
 fn fault_in_count(case: &Case, design: &NetworkDesign, rule: &Rule) -> Option<String> {
     let is_open = |facility: FacilityId| design.size_of(case, facility).is_some();
@@ -126,10 +157,24 @@ fn fault_in_count(case: &Case, design: &NetworkDesign, rule: &Rule) -> Option<St
 }
 
 /// How a facility's state in one period fails to follow from that in the period before.
-fn fault_in_sequence(case: &Case, before: &NetworkDesign, design: &NetworkDesign, id: FacilityId) -> Option<String> {
+fn fault_in_sequence(
+    case: &Case,
+    before: &NetworkDesign,
+    design: &NetworkDesign,
+    id: FacilityId,
+    period: PeriodId,
+) -> Option<String> {
     let facility = &case.facilities[id];
+    let can_change_to = |size: SizeId| {
+        case.sizes[size]
+            .resize_cost
+            .stated(ProductId(0), When::in_period(period))
+            .is_some()
+    };
     let fault = match (before.size_of(case, id), design.size_of(case, id)) {
-        (Some(old), Some(new)) if old != new => "changes its size",
+        (Some(old), Some(new)) if old != new && !can_change_to(new) => {
+            "changes its size, to one that has no resize_cost"
+        }
         (Some(_), None) if !facility.is_existing => "closes, which only an existing site may",
         (None, Some(_)) if facility.is_existing => "opens again after it has closed",
         _ => return None,

@@ -5,6 +5,7 @@
 
 mod audit;
 mod design;
+mod lanes;
 
 use anyhow::{Context, Result, bail, ensure};
 use rayon::prelude::*;
@@ -53,7 +54,10 @@ impl Checker<'_> {
     /// The plan with each scenario's breakdown, or the first thing that is wrong with it.
     pub fn verify(&self, plan: Plan) -> Result<VerifiedPlan> {
         let case = self.case;
-        if let Some(rule) = case.broken_rule(&plan.road_map) {
+        if let Some(rule) = case
+            .broken_rule(&plan.road_map)
+            .or_else(|| case.missing_level(&plan.road_map))
+        {
             bail!("the design isn't allowed: {rule}");
         }
         let has_every_period = plan
@@ -136,9 +140,17 @@ impl Checker<'_> {
                 }
             };
             match choice {
-                Choice::Open(size) => {
-                    let size = &case.sizes[size];
-                    let cost = size.fixed_cost.in_period(period) + if_starting(&size.opening_cost);
+                Choice::Open(id) => {
+                    let size = &case.sizes[id];
+                    let was_open = period
+                        .previous()
+                        .is_some_and(|before| designs[before].size_of(case, size.facility).is_some());
+                    let entering = if was_open {
+                        &size.resize_cost
+                    } else {
+                        &size.opening_cost
+                    };
+                    let cost = size.fixed_cost.in_period(period) + if_starting(entering);
                     fixed.add(CostKind::Investment, cost);
                     fixed.emissions += size.fixed_emissions.in_period(period);
                 }
@@ -147,7 +159,15 @@ impl Checker<'_> {
                     fixed.add(CostKind::Contracts, case.suppliers[id].fixed_cost.in_period(period));
                 }
                 Choice::ContractLane(id) => fixed.add(CostKind::Contracts, case.lanes[id].fixed_cost.in_period(period)),
-                Choice::Source(..) => {}
+                Choice::Level(size, rank) => {
+                    let id = case.sizes[size].facility;
+                    let pooled_cost = case.facilities[id].pooled_cost.in_period(period);
+                    fixed.add(
+                        CostKind::Inventory,
+                        pooled_cost * case.level(id, period, rank).sqrt() / 2.0,
+                    );
+                }
+                Choice::Source(..) | Choice::Start(_) | Choice::Resize(_) => {}
             }
         }
         fixed

@@ -10,7 +10,7 @@ use crate::model::flows::Flows;
 use crate::model::row_label::{RowKind, row_kind};
 use crate::model::state::StateColumns;
 use crate::program::ColumnId;
-use crate::two_stage::RowRole;
+use crate::two_stage::{EarlierColumn, RowRole};
 
 pub const BALANCE: RowKind = row_kind("balance", "balance").with_role(RowRole::Balance);
 
@@ -18,7 +18,7 @@ pub const BALANCE: RowKind = row_kind("balance", "balance").with_role(RowRole::B
 #[derive(Default)]
 struct Carried {
     /// These are columns of the period before.
-    incoming: Vec<ColumnId>,
+    incoming: Vec<EarlierColumn>,
     initial: Vec<ColumnId>,
     lost: Vec<ColumnId>,
     outgoing: Vec<ColumnId>,
@@ -28,18 +28,16 @@ fn carried_by_balance(states: &[StateColumns]) -> HashMap<(FacilityId, ProductId
     let mut carried: HashMap<_, Carried> = HashMap::new();
     for columns in states {
         let state = columns.state;
-        let at_origin = carried.entry((state.origin(), state.product())).or_default();
-        at_origin.outgoing.push(columns.outgoing);
-
-        let at_destination = carried.entry((state.destination(), state.product())).or_default();
-        at_destination.incoming.push(columns.outgoing);
-        at_destination.initial.extend(columns.initial);
-        at_destination.lost.extend(columns.lost);
+        let own = carried.entry((state.facility(), state.product())).or_default();
+        own.outgoing.push(columns.outgoing);
+        own.incoming.push(EarlierColumn::of_parent(columns.outgoing));
+        own.initial.extend(columns.initial);
+        own.lost.extend(columns.lost);
     }
     carried
 }
 
-/// What production takes of each component at each facility.
+/// What production takes of each component at each facility. It takes less than nothing of a by-product.
 fn used_by_balance<'a>(case: &Case, flows: &Flows) -> HashMap<(FacilityId, ProductId), Sum<'a>> {
     let mut used: HashMap<_, Sum> = HashMap::new();
     for &(process, made) in &flows.made {

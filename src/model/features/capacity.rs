@@ -4,7 +4,6 @@ use super::expansion::Expansion;
 use crate::case::{Case, Facility, FacilityId, NetworkDesign, ProductId, SizeId, Standing};
 use crate::model::bounds::most_load;
 use crate::model::builder::ModelBuilder;
-use crate::model::decisions::{chosen, open};
 use crate::model::expression::Relation::AtMost;
 use crate::model::expression::{Limit, Sum, formula, of_product, sum};
 use crate::model::flows::Flows;
@@ -58,7 +57,10 @@ fn limit_load(model: &mut ModelBuilder, id: FacilityId, flows: &Flows, expansion
             situation.unless_failed(id, useful)
         })
     };
-    let built: Limit = facility.sizes().map(|size| (chosen(size), capacity_of(size))).collect();
+    let built: Limit = facility
+        .sizes()
+        .map(|size| capacity_of(size) * model.at_size(size))
+        .sum();
     let label = CAPACITY
         .of(id)
         .limiting(move |situation, design| describe_capacity(case, id, situation, design));
@@ -77,7 +79,7 @@ fn keep_out_unless_built(model: &mut ModelBuilder, id: FacilityId, flows: &Flows
     let label = ONLY_IF_BUILT
         .of(id)
         .limiting(move |situation, design| why_idle(case, id, situation, design));
-    model.add_row(label, entering, AtMost(most * open(case, id)));
+    model.add_row(label, entering, AtMost(most * model.open(id)));
 }
 
 /// A product's throughput fits its own limit.
@@ -92,7 +94,7 @@ fn limit_product(model: &mut ModelBuilder, id: FacilityId, product: ProductId, f
             let what = format!("the capacity for {} at {}", case.product_name(product), facility.name);
             why_idle(case, id, situation, design).or_else(|| describe_if_finite(&what, limit(situation)))
         });
-    model.add_row(label, sum(flows.entering(id, product)), AtMost(most * open(case, id)));
+    model.add_row(label, sum(flows.entering(id, product)), AtMost(most * model.open(id)));
 }
 
 /// Why a facility does nothing, if that is so.

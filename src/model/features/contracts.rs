@@ -6,11 +6,12 @@ use crate::ids::DecisionId;
 use crate::model::bounds::{most_flow, most_lane_load};
 use crate::model::builder::ModelBuilder;
 use crate::model::expression::Relation::AtMost;
-use crate::model::expression::formula;
+use crate::model::expression::{formula, sum};
 use crate::model::flows::Flows;
 use crate::model::row_label::{RowKind, row_kind};
 
 pub const ONLY_IF_CONTRACTED: RowKind = row_kind("hired", "only_if_contracted");
+const WEIGHTLESS_IF_CONTRACTED: RowKind = row_kind("hiredgate", "weightless_only_if_contracted");
 
 pub fn declare(model: &mut ModelBuilder, flows: &Flows) {
     let case = model.case;
@@ -27,6 +28,7 @@ pub fn declare(model: &mut ModelBuilder, flows: &Flows) {
             );
         }
         limit_to_contract(model, id, contract, flows);
+        keep_out_unless_contracted(model, id, contract, flows);
     }
 }
 
@@ -48,5 +50,19 @@ fn limit_to_contract(model: &mut ModelBuilder, id: LaneId, contract: DecisionId,
             Some(format!("the lane {}, which isn't contracted", case.lane_name(id)))
         }
     });
-    model.add_row(label, lane_load(id, flows), AtMost(most * contract));
+    model.add_row(label, lane_load(case, id, flows), AtMost(most * contract));
+}
+
+/// Even a product that takes none of a lane's capacity needs its contract.
+fn keep_out_unless_contracted(model: &mut ModelBuilder, id: LaneId, contract: DecisionId, flows: &Flows) {
+    let lane = &model.case.lanes[id];
+    let weightless = flows
+        .by_product_on(id)
+        .iter()
+        .filter(|&&(product, _)| lane.usage(product) == 0.0);
+    let carried = sum(weightless.map(|(_, flow)| flow));
+    if !carried.terms.is_empty() {
+        let most = formula(|situation| situation.total_reach());
+        model.add_row(WEIGHTLESS_IF_CONTRACTED.of(id), carried, AtMost(most * contract));
+    }
 }

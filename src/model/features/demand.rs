@@ -6,13 +6,14 @@ use crate::case::{Case, CustomerId, ProductId, When};
 use crate::model::activity::Activity;
 use crate::model::bounds::most_delivery;
 use crate::model::builder::ModelBuilder;
-use crate::model::expression::Relation::{AtLeast, Equals};
+use crate::model::expression::Relation::{AtLeast, AtMost, Equals};
 use crate::model::expression::{Number, formula, of_product, sum};
 use crate::model::flows::Flows;
-use crate::model::row_label::{RowKind, row_kind};
+use crate::model::row_label::{RowKind, describe_if_finite, row_kind};
 use crate::two_stage::RowRole;
 
 pub const DEMAND: RowKind = row_kind("demand", "demand").with_role(RowRole::Demand);
+const MAX_DEMAND: RowKind = row_kind("takes", "max_demand");
 
 pub fn declare(model: &mut ModelBuilder, flows: &Flows) {
     let case = model.case;
@@ -24,10 +25,13 @@ pub fn declare(model: &mut ModelBuilder, flows: &Flows) {
                 delivered,
                 formula(move |situation| most_delivery(customer, product, situation)),
             );
-            if customer.price.is_ever_positive() {
+            if customer.price.any(|price| price != 0.0) {
                 model.charge(delivered, of_product(&customer.price, product) * -1.0);
             }
             meet_demand(model, id, product, flows, caps_deliveries);
+            if customer.takes_extra(product) {
+                limit_deliveries(model, id, product, flows);
+            }
         }
     }
     if caps_deliveries {
@@ -35,7 +39,8 @@ pub fn declare(model: &mut ModelBuilder, flows: &Flows) {
     }
 }
 
-/// Deliveries plus shortfall cover the demand, and are no more than it if the case caps deliveries.
+/// Deliveries plus shortfall cover the demand, and are no more than it if the case caps deliveries and the
+/// customer takes no more.
 fn meet_demand(model: &mut ModelBuilder, id: CustomerId, product: ProductId, flows: &Flows, caps_deliveries: bool) {
     let case = model.case;
     let customer = &case.customers[id];
@@ -62,12 +67,27 @@ fn meet_demand(model: &mut ModelBuilder, id: CustomerId, product: ProductId, flo
     if is_ever_hard {
         label = label.elastic(move |situation, lacking| describe_miss(case, id, product, situation.when, lacking));
     }
-    let covered = if caps_deliveries {
+    let covered = if caps_deliveries && !customer.takes_extra(product) {
         Equals(demand)
     } else {
         AtLeast(demand)
     };
     model.add_row(label, sum(flows.entering(id, product)) + sum(&shortfall), covered);
+}
+
+/// A customer that may take more than its demand gets no more than it takes.
+fn limit_deliveries(model: &mut ModelBuilder, id: CustomerId, product: ProductId, flows: &Flows) {
+    let case = model.case;
+    let customer = &case.customers[id];
+    if !of_product(&customer.max_demand, product).ever(f64::is_finite) {
+        return;
+    }
+    let most = formula(move |situation| most_delivery(customer, product, situation));
+    let label = MAX_DEMAND.of_product(id, product).limiting(move |situation, _| {
+        let what = format!("the most{} that {} takes", case.of_product(product), customer.name);
+        describe_if_finite(&what, customer.takes(product, situation.when))
+    });
+    model.add_row(label, sum(flows.entering(id, product)), AtMost(most));
 }
 
 /// Says that a customer gets `lacking` too little, or too much if that is below 0.

@@ -48,7 +48,7 @@ fn emitted<'a>(case: &'a Case, flows: &Flows) -> Sum<'a> {
     for (id, lane) in case.lanes.iter_enumerated() {
         let parameters = [&lane.emissions, &lane.emissions_per_distance];
         for &(product, flow) in flows.by_product_on(id) {
-            let rate = derived(&parameters, move |when| lane.emitted(product, when));
+            let rate = derived(parameters, move |when| lane.emitted(product, when));
             total.terms.push((flow, rate));
         }
     }

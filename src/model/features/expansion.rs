@@ -6,7 +6,6 @@ use crate::case::FacilityId;
 use crate::model::activity::Activity;
 use crate::model::bounds::most_expansion;
 use crate::model::builder::ModelBuilder;
-use crate::model::decisions::open;
 use crate::model::expression::Relation::AtMost;
 use crate::model::expression::{formula, sum, value_of};
 use crate::model::row_label::{RowKind, row_kind};
@@ -27,7 +26,7 @@ fn expand(model: &mut ModelBuilder, id: FacilityId) -> Option<ColumnId> {
     if !facility.expansion_limit.any(|limit| limit > 0.0) {
         return None;
     }
-    let added = model.add_column(Activity::Expand(id), [open(case, id)]);
+    let added = model.add_column(Activity::Expand(id), [model.open(id)]);
     model.charge(&[added], value_of(&facility.expansion_cost));
     let most = formula(move |situation| {
         let limit = facility.expansion_limit.during(situation.when);
@@ -36,6 +35,6 @@ fn expand(model: &mut ModelBuilder, id: FacilityId) -> Option<ColumnId> {
     model.bound(&[added], most.clone());
 
     // Only what is built expands, and up to its limit.
-    model.add_row(EXPANSION_LIMIT.of(id), sum(&[added]), AtMost(most * open(case, id)));
+    model.add_row(EXPANSION_LIMIT.of(id), sum(&[added]), AtMost(most * model.open(id)));
     Some(added)
 }

@@ -1,14 +1,14 @@
-//! Flows along lanes: their freight, and each lane's limit.
+//! Flows along lanes: what a unit pays on each, and each lane's limit.
 
 use typed_index_collections::{TiVec, ti_vec};
 
-use crate::case::{Case, Choice, Lane, LaneId, ProductId};
+use crate::case::{Case, Choice, Lane, LaneCost, LaneId, ProductId};
 use crate::model::activity::{Activity, has_flow};
 use crate::model::bounds::{most_lane_load, most_units_on, sites_needed};
 use crate::model::builder::ModelBuilder;
 use crate::model::decisions::gate_of;
 use crate::model::expression::Relation::AtMost;
-use crate::model::expression::{Number, Sum, derived, formula, of_product, sum};
+use crate::model::expression::{Number, Sum, derived, formula, of_product};
 use crate::model::flows::{Flows, single_sourced_end};
 use crate::model::row_label::{RowKind, describe_if_finite, row_kind};
 use crate::model::situation::Situation;
@@ -27,7 +27,7 @@ pub fn declare<'a>(model: &mut ModelBuilder<'a>) -> Flows<'a> {
         for product in case.products.keys() {
             if has_flow(case, lane, product, model.sends_unwanted) {
                 let flow = model.add_column(Activity::Ship(id, product), gates.iter().copied());
-                model.charge(&[flow], freight(lane, product));
+                model.charge(&[flow], unit_cost(case, lane, product));
                 flows.add_flow(lane, product, flow);
                 by_product[product].push(flow);
             }
@@ -43,14 +43,18 @@ pub fn declare<'a>(model: &mut ModelBuilder<'a>) -> Flows<'a> {
     flows
 }
 
-/// What carrying a unit costs, which isn't stated where the lane is closed.
-fn freight(lane: &Lane, product: ProductId) -> Number<'_> {
-    if !lane.cost_per_distance.is_ever_stated() {
+/// All that a unit pays on a lane, which isn't stated where the lane is closed.
+fn unit_cost<'a>(case: &'a Case, lane: &'a Lane, product: ProductId) -> Number<'a> {
+    if lane.stated_terms.is_none() && !lane.cost_per_distance.is_ever_stated() {
         return of_product(&lane.cost, product);
     }
-    derived(&[&lane.cost, &lane.cost_per_distance], move |when| {
-        lane.stated_freight(product, when).unwrap_or(f64::NAN)
-    })
+    let cost = move |when| case.lane_cost(lane, product, when).map_or(f64::NAN, LaneCost::total);
+    if lane.lag() > 0 {
+        // Nothing leaves in the last periods.
+        formula(move |situation| cost(situation.when))
+    } else {
+        derived(lane.cost_tables(), cost)
+    }
 }
 
 /// Replaces `gates` by a lane's. The most specific comes first, as a cut credits the first of equally narrow gates.
@@ -69,8 +73,12 @@ fn list_gates(model: &ModelBuilder, id: LaneId, gates: &mut Vec<Gate>) {
 }
 
 /// What a lane carries, as that counts against its capacity and toward its minimum.
-pub fn lane_load<'a>(id: LaneId, flows: &Flows) -> Sum<'a> {
-    sum(flows.on(id))
+pub fn lane_load<'a>(case: &Case, id: LaneId, flows: &Flows) -> Sum<'a> {
+    let lane = &case.lanes[id];
+    let term = |&(product, flow): &(ProductId, ColumnId)| (flow, Number::Constant(lane.usage(product)));
+    Sum {
+        terms: flows.by_product_on(id).iter().map(term).collect(),
+    }
 }
 
 /// Names a lane's capacity where it holds a plan back.
@@ -83,8 +91,12 @@ pub fn describe_lane_capacity(case: &Case, id: LaneId, situation: &Situation) ->
 fn add_limit(model: &mut ModelBuilder, id: LaneId, flows: &Flows) {
     let case = model.case;
     let lane = &case.lanes[id];
-    let columns: Vec<ColumnId> = flows.on(id).copied().collect();
-    model.bound(&columns, derived(&[&lane.capacity], |when| most_units_on(lane, when)));
+    for &(product, flow) in flows.by_product_on(id) {
+        model.bound(
+            &[flow],
+            derived([&lane.capacity], move |when| most_units_on(lane, product, when)),
+        );
+    }
     // A contract's row keeps the limit too.
     if lane.needs_contract() {
         return;
@@ -99,5 +111,5 @@ fn add_limit(model: &mut ModelBuilder, id: LaneId, flows: &Flows) {
     let label = LANE_LIMIT
         .of(id)
         .limiting(move |situation, _| describe_lane_capacity(case, id, situation));
-    model.add_row(label, lane_load(id, flows), AtMost(most));
+    model.add_row(label, lane_load(case, id, flows), AtMost(most));
 }

@@ -7,10 +7,13 @@ pub mod contracts;
 pub mod demand;
 mod emissions;
 pub mod expansion;
+mod inherited;
+mod inventory;
 pub mod lanes;
 mod minimums;
 mod opening;
 pub mod production;
+mod resizing;
 mod restrictions;
 mod rules;
 mod service;
@@ -18,6 +21,7 @@ mod sizes;
 pub mod sourcing;
 mod stock;
 pub mod supply;
+mod transit;
 
 use super::bounds::bound_flows_at_stopped_facilities;
 use super::builder::ModelBuilder;
@@ -32,10 +36,12 @@ pub fn declare<'a>(model: &mut ModelBuilder<'a>) -> Flows<'a> {
     supply::declare(model, &flows);
     production::declare(model, &mut flows);
     let states = stock::declare(model);
+    transit::declare(model, &mut flows);
     balance::declare(model, &flows, &states);
     let expansion = expansion::declare(model);
     capacity::declare(model, &flows, &expansion);
     sizes::declare(model, &flows);
+    inventory::declare(model, &flows);
     demand::declare(model, &flows);
 
     contracts::declare(model, &flows);

@@ -1,6 +1,7 @@
 //! Which facilities are open, at what size, and when. A new one stays open once it has opened, and an existing
 //! one stays closed once it has closed.
 
+use super::resizing;
 use crate::case::{Choice, DecisionNode, FacilityId, PeriodId, SizeId};
 use crate::ids::DecisionId;
 use crate::model::builder::ModelBuilder;
@@ -12,29 +13,53 @@ pub fn declare(model: &mut ModelBuilder) {
     let nodes = model.nodes();
     for (id, facility) in case.facilities.iter_enumerated() {
         for size in facility.sizes() {
-            declare_size(model, size);
+            model.charge_decision(chosen(size), |period| case.sizes[size].fixed_cost.in_period(period));
+        }
+        if case.can_resize(id) {
+            resizing::declare(model, id);
+        } else {
+            for size in facility.sizes() {
+                keep_size(model, size);
+            }
         }
         let closing = model.decision(Choice::Close(id));
         if let Some(closing) = closing {
             model.charge_start(closing, |period| facility.closing_cost.in_period(period));
         }
         let options: Vec<DecisionId> = facility.sizes().map(chosen).chain(closing).collect();
+        let own: Vec<DecisionId> = options.iter().copied().chain(further_decisions(model, id)).collect();
         let mut site_decisions = Vec::new();
         for &node in &nodes {
             fix_by_status(model, id, node);
             choose_one(model, id, node, &options);
-            site_decisions.extend(options.iter().map(|&option| model.tree.place(node, option)));
+            site_decisions.extend(own.iter().map(|&decision| model.tree.place(node, decision)));
         }
         model.first_stage.sites.push(site_decisions);
     }
 }
 
-/// Charges a size's costs, and makes its opening or its closing last.
-fn declare_size(model: &mut ModelBuilder, id: SizeId) {
+/// The decisions that go with a facility's sizes: the levels of its stock, and how it comes to have each size.
+fn further_decisions(model: &ModelBuilder, id: FacilityId) -> Vec<DecisionId> {
+    let case = model.case;
+    let facility = &case.facilities[id];
+    let levels = if facility.pools_stock() { case.level_count() } else { 0 };
+    let mut choices = Vec::new();
+    for size in facility.sizes() {
+        choices.extend((0..levels).map(|rank| Choice::Level(size, rank)));
+        choices.extend([Choice::Start(size), Choice::Resize(size)]);
+    }
+    choices
+        .into_iter()
+        .filter_map(|choice| model.decision(choice))
+        .collect()
+}
+
+/// Charges a size's opening, and makes that or its closing last.
+fn keep_size(model: &mut ModelBuilder, id: SizeId) {
     let case = model.case;
     let size = &case.sizes[id];
     let is_existing = case.facilities[size.facility].is_existing;
-    model.charge_decision(chosen(id), |period| size.fixed_cost.in_period(period));
+
     model.charge_start(chosen(id), |period| {
         // An existing site can start only in the first period.
         if is_existing && period != PeriodId::FIRST {

@@ -4,7 +4,6 @@ use super::capacity::why_idle;
 use crate::model::activity::Activity;
 use crate::model::bounds::most_made;
 use crate::model::builder::ModelBuilder;
-use crate::model::decisions::open;
 use crate::model::expression::Relation::AtMost;
 use crate::model::expression::{formula, sum, value_of};
 use crate::model::flows::Flows;
@@ -16,7 +15,7 @@ pub fn declare(model: &mut ModelBuilder, flows: &mut Flows) {
     let case = model.case;
     for (id, process) in case.processes.iter_enumerated() {
         let facility = process.facility;
-        let made = model.add_column(Activity::Make(id), [open(case, facility)]);
+        let made = model.add_column(Activity::Make(id), [model.open(facility)]);
         model.charge(&[made], value_of(&process.unit_cost));
         flows.add_production(id, made);
 
@@ -29,7 +28,7 @@ pub fn declare(model: &mut ModelBuilder, flows: &mut Flows) {
                 why_idle(case, facility, situation, design).or_else(|| describe_if_finite(&what, limit))
             });
             // A process makes at most its capacity.
-            model.add_row(label, sum(&[made]), AtMost(most * open(case, facility)));
+            model.add_row(label, sum(&[made]), AtMost(most * model.open(facility)));
         }
     }
 }

@@ -17,14 +17,14 @@ pub fn declare(model: &mut ModelBuilder) {
 }
 
 /// Takes or leaves each of these choices just as a road map does.
-fn keep(model: &mut ModelBuilder, RoadMap(designs): &RoadMap, choices: &[Choice]) {
+fn keep(model: &mut ModelBuilder, road_map: &RoadMap, choices: &[Choice]) {
     let nodes = model.nodes();
     for &choice in choices {
         let Some(decision) = model.decision(choice) else {
             continue;
         };
         for &node in &nodes {
-            let taken = designs[node.period].has(choice);
+            let taken = road_map.takes(model.case, choice, node.period);
             let fixed = *model.decision_mut(node, decision).fixed.get_or_insert(taken);
             if fixed != taken {
                 // The case itself says otherwise, so this row leaves no design.

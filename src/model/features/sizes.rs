@@ -5,7 +5,6 @@ use crate::case::{FacilityId, ProductId, SizeId};
 use crate::model::activity::Activity;
 use crate::model::bounds::most_load;
 use crate::model::builder::ModelBuilder;
-use crate::model::decisions::chosen;
 use crate::model::expression::Relation::{AtMost, Equals};
 use crate::model::expression::{Sum, formula, of_product, sum};
 use crate::model::flows::Flows;
@@ -56,7 +55,7 @@ fn handle_at(model: &mut ModelBuilder, size: SizeId, products: &[ProductId]) -> 
     let mut load = Sum::default();
     let mut weightless = Vec::new();
     for &product in products {
-        let handled = model.add_column(Activity::Handle(size, product), [chosen(size).into()]);
+        let handled = model.add_column(Activity::Handle(size, product), [model.at_size(size)]);
         model.charge(&[handled], of_product(&case.sizes[size].unit_cost, product));
         model.bound(&[handled], formula(move |situation| situation.reach[product]));
         columns.push(handled);
@@ -70,9 +69,13 @@ fn handle_at(model: &mut ModelBuilder, size: SizeId, products: &[ProductId]) -> 
     let label = SIZE_CAPACITY
         .of(size)
         .limiting(move |situation, design| describe_capacity(case, id, situation, design));
-    model.add_row(label, load, AtMost(room * chosen(size)));
+    model.add_row(label, load, AtMost(room * model.at_size(size)));
 
     let most = formula(|situation| situation.total_reach());
-    model.add_row(ONLY_IF_CHOSEN.of(size), sum(&weightless), AtMost(most * chosen(size)));
+    model.add_row(
+        ONLY_IF_CHOSEN.of(size),
+        sum(&weightless),
+        AtMost(most * model.at_size(size)),
+    );
     columns
 }

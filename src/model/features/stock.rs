@@ -1,22 +1,21 @@
 //! Stock, which a facility carries from one period into the next while it is open and working.
 
 use super::capacity::why_idle;
-use crate::case::{Case, FacilityId, NetworkDesign, PeriodId, ProductId};
+use super::inherited;
+use crate::case::{Case, FacilityId, NetworkDesign, ProductId, When};
 use crate::model::activity::Activity;
 use crate::model::builder::ModelBuilder;
-use crate::model::decisions::open;
 use crate::model::expression::Relation::{AtLeast, AtMost};
-use crate::model::expression::{Sum, formula, of_product, sum};
+use crate::model::expression::{Number, Sum, formula, of_product, sum};
 use crate::model::row_label::{RowKind, describe_if_finite, row_kind};
 use crate::model::situation::Situation;
 use crate::model::state::{State, StateColumns, StatePart};
 use crate::program::ColumnId;
+use crate::two_stage::EarlierColumn;
 
 const MAX_STOCK: RowKind = row_kind("maxstock", "max_stock");
 const MIN_STOCK: RowKind = row_kind("minstock", "min_stock");
 const STORAGE: RowKind = row_kind("storage", "storage_capacity");
-const INITIAL_AT_MOST: RowKind = row_kind("maxinitial", "at_most_initial_stock");
-const INITIAL_AT_LEAST: RowKind = row_kind("mininitial", "all_of_initial_stock");
 const CARRIED_IF_OPEN: RowKind = row_kind("carry", "stock_only_if_open");
 
 pub fn declare(model: &mut ModelBuilder) -> Vec<StateColumns> {
@@ -27,21 +26,18 @@ pub fn declare(model: &mut ModelBuilder) -> Vec<StateColumns> {
         for product in case.products.keys().filter(|&product| facility.holds(product)) {
             let outgoing = add_kept(model, id, product);
             require_minimum(model, id, product, outgoing);
+            let state = State::Stock(id, product);
             states.push(StateColumns {
-                state: State::Stock(id, product),
+                state,
                 outgoing,
-                initial: add_initial(model, id, product),
-                lost: add_lost(model, id, product),
+                initial: inherited::add(model, state),
+                lost: inherited::add_lost(model, state),
             });
         }
         limit_storage(model, id, &states[first_here..]);
         empty_unless_working(model, id, &states[first_here..]);
     }
     states
-}
-
-fn activity(id: FacilityId, product: ProductId, part: StatePart) -> Activity {
-    Activity::Carry(State::Stock(id, product), part)
 }
 
 /// Names a limit on a facility's stock, or why it holds none.
@@ -61,7 +57,10 @@ fn describe_limit(
 fn add_kept(model: &mut ModelBuilder, id: FacilityId, product: ProductId) -> ColumnId {
     let case = model.case;
     let facility = &case.facilities[id];
-    let kept = model.add_column(activity(id, product, StatePart::Outgoing), [open(case, id)]);
+    let kept = model.add_column(
+        Activity::Carry(State::Stock(id, product), StatePart::Outgoing),
+        [model.open(id)],
+    );
     model.charge(&[kept], of_product(&facility.holding_cost, product));
 
     let limit = move |situation: &Situation| facility.max_stock.at(product, situation.when);
@@ -73,7 +72,7 @@ fn add_kept(model: &mut ModelBuilder, id: FacilityId, product: ProductId) -> Col
         let what = format!("most stock{}", case.of_product(product));
         describe_limit(case, id, situation, design, &what, limit(situation))
     });
-    model.add_row(label, sum(&[kept]), AtMost(most * open(case, id)));
+    model.add_row(label, sum(&[kept]), AtMost(most * model.open(id)));
     kept
 }
 
@@ -95,60 +94,32 @@ fn require_minimum(model: &mut ModelBuilder, id: FacilityId, product: ProductId,
             )
         })
         .limiting(move |_, _| Some(format!("the minimum stock{} at {name}", case.of_product(product))));
-    model.add_row(label, sum(&[kept]), AtLeast(least * open(case, id)));
+    model.add_row(label, sum(&[kept]), AtLeast(least * model.open(id)));
 }
 
-/// Adds the initial stock, if there is any. A facility that is open and works in the first period has all of it.
-fn add_initial(model: &mut ModelBuilder, id: FacilityId, product: ProductId) -> Option<ColumnId> {
-    let case = model.case;
-    let facility = &case.facilities[id];
-    let amount = facility.initial_stock.peak(product).filter(|&amount| amount > 0.0)?;
-    let inherited = model.add_column(activity(id, product, StatePart::Initial), [open(case, id)]);
-    let initial = formula(move |situation| {
-        if situation.when.period == PeriodId::FIRST {
-            situation.unless_failed(id, amount)
-        } else {
-            0.0
-        }
-    });
-    model.bound(&[inherited], initial.clone());
-
-    // The equation is two rows, because only the first can fail to hold.
-    let at_least = INITIAL_AT_LEAST.of_product(id, product).elastic(move |_, lacking| {
-        let name = &facility.name;
-        let of_product = case.of_product(product);
-        format!("{name} can neither ship nor hold {lacking} of its initial stock{of_product}")
-    });
-    model.add_row(at_least, sum(&[inherited]), AtLeast(initial.clone() * open(case, id)));
-    let at_most = INITIAL_AT_MOST.of_product(id, product);
-    model.add_row(at_most, sum(&[inherited]), AtMost(initial * open(case, id)));
-    Some(inherited)
-}
-
-/// Adds the stock that a failure destroys, if one can.
-fn add_lost(model: &mut ModelBuilder, id: FacilityId, product: ProductId) -> Option<ColumnId> {
-    if !model.case.can_fail(id) || model.case.periods.len() == 1 {
-        return None;
-    }
-    let lost = model.add_column(activity(id, product, StatePart::Lost), []);
-    // Only a facility that has failed is rid of its stock for nothing.
-    let unit_cost = formula(move |situation| if situation.has_failed(id) { 0.0 } else { f64::NAN });
-    model.charge(&[lost], unit_cost);
-    model.bound(&[lost], formula(move |situation| situation.carried.incoming(product)));
-    Some(lost)
-}
-
-/// All products together fit the storage capacity.
+/// All products together fit the storage capacity, each by its `storage_usage`.
 fn limit_storage(model: &mut ModelBuilder, id: FacilityId, stocks: &[StateColumns]) {
     let case = model.case;
-    let capacity = &case.facilities[id].storage_capacity;
+    let facility = &case.facilities[id];
+    let capacity = &facility.storage_capacity;
     if !capacity.any(f64::is_finite) {
         return;
     }
-    let kept: Vec<ColumnId> = stocks.iter().map(|stock| stock.outgoing).collect();
-    model.bound(&kept, formula(move |situation| capacity.during(situation.when)));
+    let usage = move |product| facility.storage_usage.at(product, When::default());
+    let mut stored = Sum::default();
+    for stock in stocks {
+        let product = stock.state.product();
+        model.bound(
+            &[stock.outgoing],
+            formula(move |situation| facility.storable(product, situation.when)),
+        );
+        stored.terms.push((stock.outgoing, Number::Constant(usage(product))));
+    }
     let most = formula(move |situation| {
-        let useful = case.products.keys().map(|product| situation.carried.outgoing(product));
+        let useful = case
+            .products
+            .keys()
+            .map(|product| usage(product) * situation.carried.outgoing(product));
         capacity.during(situation.when).min(useful.sum())
     });
     let label = STORAGE.of(id).limiting(move |situation, design| {
@@ -161,7 +132,7 @@ fn limit_storage(model: &mut ModelBuilder, id: FacilityId, stocks: &[StateColumn
             capacity.during(situation.when),
         )
     });
-    model.add_row(label, sum(&kept), AtMost(most * open(case, id)));
+    model.add_row(label, stored, AtMost(most * model.open(id)));
 }
 
 /// A facility is empty by the time that it closes, and one that fails loses all that it held.
@@ -171,7 +142,10 @@ fn empty_unless_working(model: &mut ModelBuilder, id: FacilityId, stocks: &[Stat
     if !can_stop || case.periods.len() == 1 {
         return;
     }
-    let incoming = stocks.iter().map(|stock| stock.outgoing).collect();
+    let incoming = stocks
+        .iter()
+        .map(|stock| EarlierColumn::of_parent(stock.outgoing))
+        .collect();
     let lost = sum(stocks.iter().filter_map(|stock| stock.lost.as_ref()));
     let most = formula(move |situation| {
         let carried = case.products.keys().map(|product| situation.carried.incoming(product));
@@ -180,5 +154,5 @@ fn empty_unless_working(model: &mut ModelBuilder, id: FacilityId, stocks: &[Stat
     let label = CARRIED_IF_OPEN
         .of(id)
         .limiting(move |situation, design| why_idle(case, id, situation, design));
-    model.add_row_with_incoming(label, incoming, Sum::default() - lost, AtMost(most * open(case, id)));
+    model.add_row_with_incoming(label, incoming, Sum::default() - lost, AtMost(most * model.open(id)));
 }

@@ -57,7 +57,7 @@ fn context(table: &Table) -> Value {
     let data = script_data::of(table).to_string().replace('<', "\\u003c");
     json!({
         "has_plans": true,
-        "has_places": summary.sites.iter().any(|site| site.place.is_some()),
+        "has_places": summary.sites.iter().any(|site| site.place.is_some() || site.point.is_some()),
         "headline": headline::opening(table).sentences,
         "topic": pareto::title(table),
         "chart": Picture::of(table),

@@ -5,14 +5,16 @@ use std::collections::HashSet;
 use serde_json::{Value, json};
 
 use super::{flows, timeline};
-use crate::case::ChoiceRecord;
-use crate::model::CostKind;
+use crate::case::{ChoiceRecord, Place, PlanePoint};
+use crate::model::{CostKind, Leg};
 use crate::report::number::{Digits, percent};
 use crate::report::page::printable_lines;
 use crate::report::row_columns::{money_digits, value_text};
 use crate::report::text::{heading, printable};
 use crate::report::{headline, pareto};
-use crate::results::{CaseSummary, Figures, Row, Table, echelons};
+use crate::results::{CaseSummary, Figures, PlanDetail, Row, Table, echelons};
+
+const DEGREES_OF_A_PLANE: f64 = 20.0;
 
 /// Each kind of decision besides opening, and the title of its list.
 const DECISION_TITLES: [(&str, &str); 4] = [
@@ -35,10 +37,13 @@ pub fn of(table: &Table) -> Value {
     }
     json!({
         "sites": sites(summary),
+        "isPlane": summary.is_on_plane(),
         "scenarios": scenarios(&summary.scenarios),
         "products": printable_names(&summary.products),
         "periods": printable_names(&summary.periods),
         "costKinds": CostKind::NAMES.map(heading),
+        "legs": Leg::NAMES.map(heading),
+        "freightKind": CostKind::Freight as usize,
         "rows": rows,
         "rival": table.rows.iter().position(|row| table.topic.is_today(row)),
         "recommended": headline::opening(table).recommended,
@@ -51,13 +56,34 @@ fn printable_names(names: &[String]) -> Vec<String> {
     names.iter().map(|name| printable(name)).collect()
 }
 
+/// Where each site is drawn. A plane is laid on a patch at the equator, where a degree is as long either way.
+fn places(summary: &CaseSummary) -> Vec<Option<Place>> {
+    if !summary.is_on_plane() {
+        return summary.sites.iter().map(|site| site.place).collect();
+    }
+    let middle_and_span = |coordinate: fn(PlanePoint) -> f64| {
+        let values = || summary.sites.iter().filter_map(|site| site.point).map(coordinate);
+        let low = values().fold(f64::INFINITY, f64::min);
+        let high = values().fold(f64::NEG_INFINITY, f64::max);
+        (low / 2.0 + high / 2.0, high - low)
+    };
+    let (middle_x, width) = middle_and_span(|point| point.x);
+    let (middle_y, height) = middle_and_span(|point| point.y);
+    let span = width.max(height).max(f64::MIN_POSITIVE);
+    let laid = |point: PlanePoint| Place {
+        latitude: (point.y - middle_y) / span * DEGREES_OF_A_PLANE,
+        longitude: (point.x - middle_x) / span * DEGREES_OF_A_PLANE,
+    };
+    summary.sites.iter().map(|site| site.point.map(laid)).collect()
+}
+
 fn sites(summary: &CaseSummary) -> Vec<Value> {
     let mut sites = Vec::new();
-    for (site, echelon) in summary.sites.iter().zip(echelons(summary)) {
+    for ((site, echelon), place) in summary.sites.iter().zip(echelons(summary)).zip(places(summary)) {
         sites.push(json!({
             "name": printable(&site.name),
             "role": site.role,
-            "place": site.place,
+            "place": place,
             "echelon": echelon,
         }));
     }
@@ -110,7 +136,8 @@ fn plan_data(row: &Row, figures: &Figures, table: &Table, money: Digits, flows_b
         "leastCosts": least_costs,
         "flows": flows::totals(row, summary),
         "byRoute": flows_by_route,
-        "byKind": row.detail.as_ref().map(|detail| &detail.costs),
+        "byKind": row.detail.as_deref().map(costs_by_kind),
+        "byLeg": row.detail.as_ref().map(|detail| &detail.freight_by_leg),
         "utilisation": row.detail.as_ref().map(|detail| &detail.utilisation),
         "scenarios": (!own_scenarios.is_empty()).then(|| scenarios(own_scenarios)),
         "cvar": figures.cvar,
@@ -118,6 +145,13 @@ fn plan_data(row: &Row, figures: &Figures, table: &Table, money: Digits, flows_b
         "emissions": figures.emissions,
         "fillRate": row.fill_rate,
     })
+}
+
+/// A cost for each kind, of which earlier releases stored fewer.
+fn costs_by_kind(detail: &PlanDetail) -> Vec<f64> {
+    let mut costs = detail.costs.clone();
+    costs.resize(CostKind::NAMES.len(), 0.0);
+    costs
 }
 
 /// A plan's figures as rounded text.

@@ -40,6 +40,8 @@ fn site_lines(row: &Row) -> Vec<Value> {
         lines.push(site_line(row, name, |period| {
             if period.opens.contains(name) {
                 Some("opens")
+            } else if period.resizes.contains(name) {
+                Some("resizes")
             } else if period.closes.contains(&choice.site) {
                 Some("closes")
             } else {

@@ -50,6 +50,7 @@ fn summary(
         .into_iter()
         .flat_map(|(role, names)| {
             names.into_iter().map(move |name| SiteSummary {
+                point: None,
                 name,
                 role,
                 place: None,
@@ -66,6 +67,7 @@ fn summary(
         arcs.extend((end..sites.len()).map(|customer| (facility, customer)));
     }
     CaseSummary {
+        units: Default::default(),
         name: name.to_owned(),
         sites,
         arcs,
@@ -333,6 +335,7 @@ pub fn timed(periods: &[&str]) -> Table {
         };
         let cost = row.figures.unwrap().mean / periods.len() as f64;
         let figures = |(period, name): (usize, &&str)| PeriodFigures {
+            resizes: Vec::new(),
             period: name.to_string(),
             opens: starting("open", period),
             closes: starting("close", period),

@@ -57,6 +57,8 @@ pub enum Unit {
     Quantity,
     /// A number whose size may differ by many digits from row to row.
     WideRange,
+    /// A number that is held against an invoice, so that each gets six digits of its own.
+    Rate,
     /// A probability or a ratio.
     Share,
     /// A share that people get as a percentage.

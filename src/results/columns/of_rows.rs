@@ -1,8 +1,10 @@
 //! Every column of a table of rows. CSV, JSON and its schema, the workbook, Python and the formats for people follow.
 
 use super::column::{Column, Scope, Shown, USUAL, Unit, Values};
+use crate::results::misses::Misses;
 use crate::results::row::{Figures, Row, Status};
 use crate::results::sheet::Cell;
+use crate::results::variation::difference;
 
 /// In the order that people get them.
 pub const ALL: &[&Column] = &[
@@ -23,6 +25,12 @@ pub const ALL: &[&Column] = &[
     &RETIMED,
     &RELAXED,
     &RELAXED_MEAN,
+    &RELAXED_INCREASE,
+    &MISS_PROBABILITY,
+    &MISSED_DEMAND,
+    &MISSED_SERVICE,
+    &MISSED_SHARE,
+    &NEAREST_MEAN,
     &EMISSIONS,
     &EMISSIONS_LIMIT,
     &VARIANCE,
@@ -71,6 +79,19 @@ pub const FIRST_FOR_SCRIPTS: &[&Column] = &[
 pub const MAIN_FACTS: &[&Column] = &[
     &ID, &STATUS, &OPEN, &MEAN, &VARIANCE, &STD_DEV, &RISK, &CVAR, &BUDGET, &WASTE,
 ];
+
+/// The columns that say how far a design misses, where it has no plan.
+pub const OF_MISSES: &[&Column] = &[
+    &RELAXED_INCREASE,
+    &MISS_PROBABILITY,
+    &MISSED_DEMAND,
+    &MISSED_SERVICE,
+    &MISSED_SHARE,
+    &NEAREST_MEAN,
+];
+
+pub const MISSES_NOTE: &str = "A relaxed mean is the cost without the requirements that can't be kept, and has no charge \
+    for what is missed. The misses are the least that the design can have.";
 
 pub const ID: Column = Column {
     name: "id",
@@ -234,10 +255,73 @@ pub const RELAXED: Column = Column {
 
 pub const RELAXED_MEAN: Column = Column {
     name: "relaxed_mean",
-    meaning: "The mean of the plan without the relaxed requirements.",
+    meaning: "The mean of the plan without the relaxed requirements. It meets as much of the hard demand as it can.",
     scope: Scope::Topic,
     cell: |row, _| number(row.variation.relaxed_mean),
     as_profit: Some("relaxed_profit"),
+    ..USUAL
+};
+
+pub const RELAXED_INCREASE: Column = Column {
+    name: "relaxed_increase",
+    meaning: "The relaxed mean, less the base's mean.",
+    scope: Scope::Topic,
+    cell: |row, _| number(row.variation.relaxed_increase),
+    as_profit: Some("relaxed_profit_change"),
+    ..USUAL
+};
+
+pub const MISS_PROBABILITY: Column = Column {
+    name: "miss_probability",
+    meaning: "Of a design without a plan: the chance that it misses hard demand or a hard service level.",
+    unit: Unit::Share,
+    values: Values::NotNegative,
+    scope: Scope::Topic,
+    cell: |row, _| missed(row, |misses| misses.probability),
+    ..USUAL
+};
+
+pub const MISSED_DEMAND: Column = Column {
+    name: "missed_demand",
+    meaning: "The mean of the hard demand that it can't deliver, over all periods.",
+    unit: Unit::Quantity,
+    values: Values::NotNegative,
+    scope: Scope::Topic,
+    cell: |row, _| missed(row, |misses| misses.demand),
+    shown: Shown::UnlessZero,
+    ..USUAL
+};
+
+pub const MISSED_SERVICE: Column = Column {
+    name: "missed_service",
+    meaning: "The mean of the units that its hard service levels lack, over all periods.",
+    cell: |row, _| missed(row, |misses| misses.service),
+    ..MISSED_DEMAND
+};
+
+pub const MISSED_SHARE: Column = Column {
+    name: "missed_share",
+    meaning: "The most by which the share of a hard service level falls short, in any scenario and period.",
+    unit: Unit::Share,
+    cell: |row, _| missed(row, |misses| misses.service_share),
+    ..MISSED_DEMAND
+};
+
+/// People get it only where it isn't the relaxed mean.
+pub const NEAREST_MEAN: Column = Column {
+    name: "nearest_mean",
+    meaning: "The mean of the cheapest plan that misses no more than that.",
+    scope: Scope::Topic,
+    cell: |row, _| number(row.variation.nearest_mean),
+    cell_for_people: Some(|row, _| {
+        let differs = |&mean: &f64| {
+            row.variation
+                .relaxed_mean
+                .is_none_or(|relaxed| difference(mean, relaxed) != 0.0)
+        };
+        number(row.variation.nearest_mean.filter(differs))
+    }),
+    as_profit: Some("nearest_profit"),
     ..USUAL
 };
 
@@ -417,6 +501,10 @@ fn number(value: Option<f64>) -> Cell {
 
 fn figure(row: &Row, pick: impl Fn(&Figures) -> f64) -> Cell {
     number(row.figures.as_ref().map(pick))
+}
+
+fn missed(row: &Row, pick: fn(Misses) -> f64) -> Cell {
+    number(row.variation.misses.map(pick))
 }
 
 /// An empty list would say that a row without a plan has none of these, so that gets a blank.

@@ -6,7 +6,8 @@ use crate::case::{Case, Choice, PeriodId, SizeId, When};
 use crate::ids::ScenarioId;
 use crate::model::{CostKind, ScenarioBreakdown, VerifiedPlan};
 use crate::results::detail::shares_used;
-use crate::results::{CaseSummary, Cell, Sheet};
+use crate::results::{CaseSummary, Cell, Sheet, cost_columns};
+use crate::tolerances::MISSED;
 
 /// The expected value of a figure that each scenario has.
 fn mean(case: &Case, figure: impl Fn(ScenarioId) -> f64) -> f64 {
@@ -23,6 +24,8 @@ pub struct ScenarioAccount {
     fill_rate: f64,
     #[serde(default)]
     emissions: f64,
+    #[serde(default)]
+    freight_by_leg: Vec<f64>,
 }
 
 impl ScenarioAccount {
@@ -31,22 +34,24 @@ impl ScenarioAccount {
             costs: breakdown.costs().to_vec(),
             fill_rate: breakdown.fill_rate(),
             emissions: breakdown.emissions(),
+            freight_by_leg: breakdown.freight_by_leg().to_vec(),
         }
     }
 
     fn cells(&self, name: &str, probability: f64) -> Vec<Cell> {
-        // Adding 0 turns a negative zero into a plain one.
-        let cost = |kind: usize| Cell::Amount(self.costs.get(kind).map_or(0.0, |cost| cost + 0.0));
-
         let mut cells = vec![
             Cell::Text(name.to_owned()),
             Cell::Fraction(probability),
             Cell::Amount(self.costs.iter().sum()),
         ];
-        cells.extend((0..CostKind::OF_THE_PAPER).map(cost));
+        cells.extend((0..CostKind::OF_THE_PAPER).map(|kind| cost_columns::cost_cell(&self.costs, kind)));
         cells.push(Cell::Fraction(self.fill_rate));
-        cells.extend((CostKind::OF_THE_PAPER..CostKind::NAMES.len()).map(cost));
-        cells.push(Cell::Amount(self.emissions));
+        cells.extend(cost_columns::cells(
+            CostKind::OF_THE_PAPER,
+            &self.costs,
+            self.emissions,
+            &self.freight_by_leg,
+        ));
         cells.shrink_to_fit();
         cells
     }
@@ -57,8 +62,13 @@ impl ScenarioAccount {
             rows.push(account.cells(name, *probability));
         }
 
-        let (first_kinds, later_kinds) = CostKind::NAMES.split_at(CostKind::OF_THE_PAPER);
-        let later_columns = [first_kinds, &["fill_rate"], later_kinds, &["emissions"]].concat();
+        let first_kinds = &CostKind::NAMES[..CostKind::OF_THE_PAPER];
+        let later_columns = [
+            first_kinds,
+            &["fill_rate"],
+            &cost_columns::names(CostKind::OF_THE_PAPER),
+        ]
+        .concat();
         Sheet::new("scenarios", "Scenarios", "scenario probability cost", rows).and_columns(later_columns)
     }
 }
@@ -127,7 +137,7 @@ impl FacilityAccount {
         let columns = "facility mean_load utilisation peak_utilisation mean_expansion peak_expansion \
                        expansion_probability period";
         let rows = accounts.iter().map(Self::cells);
-        Sheet::new("facilities", "Facilities", columns, rows).with_period_column_if(!summary.periods.is_empty())
+        Sheet::new("facilities", "Facilities", columns, rows).with_column_if("period", !summary.periods.is_empty())
     }
 }
 
@@ -140,6 +150,13 @@ pub struct ServiceAccount {
     least: f64,
     #[serde(default)]
     period: String,
+    #[serde(default)]
+    days: Option<f64>,
+    #[serde(default)]
+    penalty: Option<f64>,
+    /// The chance that it is missed, where it may be.
+    #[serde(default)]
+    miss_probability: Option<f64>,
 }
 
 impl ServiceAccount {
@@ -157,6 +174,8 @@ impl ServiceAccount {
                 }
 
                 let served = |scenario: ScenarioId| verified.breakdowns[scenario].0[period].served[index];
+                let is_missed = |scenario| level.share.in_period(period) - served(scenario) > MISSED;
+                let penalty = level.penalty_in(period);
                 accounts.push(Self {
                     customers: level.label.clone(),
                     distance: level.distance.is_finite().then_some(level.distance),
@@ -164,6 +183,9 @@ impl ServiceAccount {
                     mean: mean(case, served),
                     least: case.scenarios.keys().map(served).fold(1.0, f64::min),
                     period: case.periods[period].name.clone(),
+                    days: level.days.is_finite().then_some(level.days),
+                    penalty,
+                    miss_probability: penalty.map(|_| mean(case, |scenario| f64::from(is_missed(scenario))).min(1.0)),
                 });
             }
         }
@@ -178,12 +200,15 @@ impl ServiceAccount {
             Cell::Fraction(self.mean),
             Cell::Fraction(self.least),
             Cell::Text(self.period.clone()),
+            Cell::amount(self.days),
+            Cell::amount(self.penalty),
+            Cell::fraction(self.miss_probability),
         ]
     }
 
     pub fn sheet(accounts: &[Self], summary: &CaseSummary) -> Sheet {
-        let columns = "customers distance required_share mean_share least_share period";
+        let columns = "customers distance required_share mean_share least_share period days penalty miss_probability";
         let rows = accounts.iter().map(Self::cells);
-        Sheet::new("service", "Service levels", columns, rows).with_period_column_if(!summary.periods.is_empty())
+        Sheet::new("service", "Service levels", columns, rows).with_column_if("period", !summary.periods.is_empty())
     }
 }

@@ -12,9 +12,11 @@ use self::accounts::{FacilityAccount, ScenarioAccount, ServiceAccount};
 pub use self::capacities::CapacityValue;
 use self::cost_to_serve::CostToServe;
 use self::distance_bands::Deliveries;
+use super::plan_sheets::category_sheet;
 use super::{CaseSummary, PeriodFigures, Row, Sheet};
 use crate::case::Case;
 use crate::model::VerifiedPlan;
+use crate::model::{LedgerLine, ledger_lines};
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Evaluation {
@@ -24,13 +26,15 @@ pub struct Evaluation {
     service: Vec<ServiceAccount>,
     /// The expected deliveries over the expected demand.
     fill_rate: f64,
-    /// The first release stored neither this field nor the two after it.
+    /// The first release stored neither this field nor those after it.
     #[serde(default)]
     cost_to_serve: CostToServe,
     #[serde(default)]
     deliveries: Deliveries,
     #[serde(default)]
     capacities: Vec<CapacityValue>,
+    #[serde(default)]
+    ledger: Vec<LedgerLine>,
 }
 
 impl Evaluation {
@@ -42,6 +46,7 @@ impl Evaluation {
             fill_rate: verified.fill_rate(case),
             cost_to_serve: CostToServe::of(case, verified)?,
             deliveries: Deliveries::of(case, verified),
+            ledger: ledger_lines(case, verified),
             capacities,
         })
     }
@@ -63,6 +68,7 @@ impl Evaluation {
         sheets.push(capacities::sheet(&self.capacities));
         sheets.push(self.deliveries.sheet(bands));
         sheets.extend(self.cost_to_serve.sheets());
+        sheets.push(category_sheet(&self.ledger));
         sheets
     }
 

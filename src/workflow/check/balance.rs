@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::case::{Case, FacilityId, Process, ProductId, Standing, When};
+use crate::case::{Case, FacilityId, Lane, Process, ProductId, Standing, When};
 use crate::input::listed;
 use crate::results::{Cell, Sheet};
 use crate::tolerances::TIE;
@@ -105,6 +105,16 @@ impl Balance {
             .iter()
             .filter_map(|facility| facility.initial_stock.peak(product))
             .sum();
+        let in_transit = |lane: &Lane| {
+            case.periods
+                .keys()
+                .map(|period| lane.in_transit(product, period))
+                .sum::<f64>()
+        };
+        let awaited = case.facilities.iter().flat_map(|facility| &facility.ties.awaited_lanes);
+        let afloat: f64 = awaited.map(|&id| in_transit(&case.lanes[id])).sum();
+        // How much of a by-product comes about depends on the plan.
+        let is_given_off = case.facilities.iter().any(|facility| facility.gives_off(product));
 
         let mut mean = Totals::default();
         let mut peak_demand = 0.0_f64;
@@ -121,7 +131,7 @@ impl Balance {
                 mean.add(economy.probability, &totals);
             }
             peak_demand = peak_demand.max(totals.demand);
-            if totals.demand * (1.0 - TIE) > totals.supply + totals.production + stock {
+            if totals.demand * (1.0 - TIE) > totals.supply + totals.production + stock + afloat && !is_given_off {
                 is_short = true;
             }
         }

@@ -12,6 +12,7 @@ fn table_of(subject: Subject) -> &'static str {
         Subject::Site(site) if site.facility().is_none() => "suppliers",
         Subject::Site(_) | Subject::Size(_) => "facilities",
         Subject::Process(_) => "production",
+        Subject::Network => "products",
         _ => "arcs",
     }
 }

@@ -51,6 +51,8 @@ fn counts(case: &Case, job: &Job) -> Result<Vec<(&'static str, Cell)>> {
         ("service_levels", case.service_levels.len()),
         ("periods", named_periods),
         ("whatifs", case.what_ifs()?.len()),
+        ("rate_cards", case.rate_cards.len()),
+        ("shipments", case.history.shipments.values().map(Vec::len).sum()),
     ];
     Ok(counts.map(|(key, count)| (key, Cell::Count(count as u64))).into())
 }

@@ -32,8 +32,17 @@ export function barsFor(values, kindOf) {
   return (value) => barCell(share(0), share(value), kindOf(value));
 }
 
+// The freight is shown by leg where it has several.
+function namedCosts({ byKind, byLeg }) {
+  const named = (names) => (cost, index) => ({ name: names[index], cost });
+  const kinds = byKind.map(named(data.costKinds));
+  const legs = byLeg.map(named(data.legs)).filter(({ cost }) => cost);
+  if (legs.length > 1) kinds.splice(data.freightKind, 1, ...legs);
+  return kinds.filter(({ cost }) => cost);
+}
+
 function showCostKinds(plan) {
-  const kinds = plan.byKind.map((cost, index) => ({ name: data.costKinds[index], cost })).filter(({ cost }) => cost);
+  const kinds = namedCosts(plan);
   const spent = kinds.reduce((sum, { cost }) => sum + Math.max(0, cost), 0);
   const sizes = kinds.map(({ cost }) => Math.abs(cost));
   const barOf = barsFor(sizes, () => "");

@@ -1,7 +1,7 @@
 // The countries under the map, and moving about it: by dragging, pinching, the wheel with Ctrl, buttons and keys.
 
 import { showNetwork } from "./report.js";
-import { byId, filled, html, least, most, svg } from "./report-drawing.js";
+import { byId, data, filled, html, least, most, svg } from "./report-drawing.js";
 import { camera, NETWORK_WIDTH } from "./report-layout.js";
 import { OUTLINES } from "./report-outlines.js";
 
@@ -61,7 +61,7 @@ export function outlines(projection, box) {
   const bounds = { left: box.x - box.width, right: box.x + 2 * box.width, top: -box.height, bottom: 2 * box.height };
   const { left, right, top, bottom } = bounds;
   let path = "";
-  for (const country of countries) {
+  for (const country of data.isPlane ? [] : countries) {
     const [[west, east], [south, north]] = country.ranges;
     if (y - yScale * north > bottom || y - yScale * south < top) continue;
     // The world repeats to the east and to the west.
@@ -71,7 +71,7 @@ export function outlines(projection, box) {
       path += outlinePath(country, { ...projection, x }, bounds);
     }
   }
-  const sea = svg("rect", { class: "sea", x: left, y: top, width: right - left, height: bottom - top });
+  const sea = svg("rect", { class: data.isPlane ? "plane" : "sea", x: left, y: top, width: right - left, height: bottom - top });
   const stripOfUnplaced = svg("rect", { class: "unplaced", width: box.x, height: box.height });
   return svg("g", {}, sea, svg("path", { class: "countries", d: path }), stripOfUnplaced);
 }

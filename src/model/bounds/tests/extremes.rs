@@ -46,6 +46,7 @@ pub fn with_stock_at_risk(seed: u64) -> Sketch {
             storage_capacity: INF,
             min_stock: 10.0,
             initial_stock: 0.0,
+            is_by_volume: false,
         });
     }
     sketch

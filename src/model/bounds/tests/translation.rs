@@ -7,7 +7,7 @@ use super::oracle::lp::{Picks, Words};
 use crate::case::{Case, Choice, EconomyId, PeriodId, ProductId, Scenario, Site, SizeId};
 use crate::model::activity::Activity;
 use crate::model::period::PeriodModel;
-use crate::model::state::StatePart;
+use crate::model::state::{State, StatePart};
 use crate::two_stage::Design;
 
 pub fn case_of(horizon: &Horizon) -> Case {
@@ -28,8 +28,17 @@ pub fn oracle_scenario(horizon: &Horizon, case: &Case, scenario: &Scenario) -> u
     horizon.paths.iter().position(is_same).unwrap()
 }
 
-fn is_taken(horizon: &Horizon, case: &Case, picks: &Picks, choice: Choice) -> bool {
+/// Whether a choice is taken in the last of these periods.
+fn is_taken(horizon: &Horizon, case: &Case, so_far: &[Picks], choice: Choice) -> bool {
+    let [earlier @ .., picks] = so_far else { return false };
+    let is_open = |so_far, size| is_taken(horizon, case, so_far, Choice::Open(size));
+    let was_open = |size| case.facility_of(size).sizes().any(|size| is_open(earlier, size));
     match choice {
+        Choice::Level(size, rank) => {
+            is_open(so_far, size) && picks[&format!("{} level", case.facility_of(size).name)] == rank
+        }
+        Choice::Start(size) => is_open(so_far, size) && !was_open(size),
+        Choice::Resize(size) => is_open(so_far, size) && was_open(size) && !is_open(earlier, size),
         Choice::Open(size) => {
             let facility = &case.facilities[case.sizes[size].facility];
             let pick = picks[&facility.name];
@@ -58,7 +67,7 @@ fn is_taken(horizon: &Horizon, case: &Case, picks: &Picks, choice: Choice) -> bo
 pub fn design_of(horizon: &Horizon, model: &PeriodModel, road_map: &[Picks]) -> Design {
     let decisions = model.decision_tree().decisions(model.choices());
     decisions
-        .map(|(node, choice)| is_taken(horizon, model.case, &road_map[node.period.0], choice))
+        .map(|(node, choice)| is_taken(horizon, model.case, &road_map[..=node.period.0], choice))
         .collect()
 }
 
@@ -108,17 +117,27 @@ impl<'m, 'c> Columns<'m, 'c> {
         let case = self.model.case;
         let activities = self.model.activities();
         let is_open = |SizeId(size)| design[self.model.first_decision(stage.period) + size];
+        let has_level = |size, rank| self.model.road_map(design).0[stage.period].has(Choice::Level(size, rank));
         let has_failed = |facility| stage.scenario.has_failed(Site::Facility(facility), stage.period);
         for (column, activity) in activities.iter().enumerate() {
             values[column] = match (activity, before) {
                 (Activity::Handle(size, product), _) if is_open(size) => self.throughput(values, size, product),
-                (Activity::Carry(state, StatePart::Initial), None)
-                    if case.facilities[state.destination()].sizes().any(is_open)
-                        && !has_failed(state.destination()) =>
-                {
-                    state.initial(case, stage.scenario.when(stage.period))
+                (Activity::Pool(size, rank), _) if has_level(size, rank) => {
+                    let facility = case.facility_of(size);
+                    let load = |product| {
+                        facility.counted_usage(product, stage.scenario.when(stage.period))
+                            * self.throughput(values, size, product)
+                    };
+                    case.products.keys().map(load).sum()
                 }
-                (Activity::Carry(state, StatePart::Lost), Some(before)) if has_failed(state.destination()) => {
+                (Activity::Carry(state @ State::Stock(facility, _), StatePart::Initial), None)
+                    if case.facilities[facility].sizes().any(is_open) && !has_failed(facility) =>
+                {
+                    state.inherited(case, stage.period)
+                }
+                (Activity::Carry(state @ State::Stock(facility, _), StatePart::Lost), Some(before))
+                    if has_failed(facility) =>
+                {
                     before[self.by_legend[&Activity::Carry(state, StatePart::Outgoing).legend(case)]]
                 }
                 _ => continue,
@@ -130,7 +149,13 @@ impl<'m, 'c> Columns<'m, 'c> {
         let case = self.model.case;
         let facility = case.sizes[size].facility;
         let enters = |activity: Activity| match activity {
-            Activity::Ship(lane, shipped) => case.lanes[lane].to == facility.into() && shipped == product,
+            Activity::Ship(id, shipped) => {
+                let lane = &case.lanes[id];
+                lane.to == facility.into() && lane.lag() == 0 && shipped == product
+            }
+            Activity::Carry(state, StatePart::Arriving | StatePart::Initial) => {
+                state == State::Transit(facility, product)
+            }
             Activity::Make(id) => case.processes[id].facility == facility && case.processes[id].product == product,
             _ => false,
         };

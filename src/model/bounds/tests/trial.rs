@@ -211,7 +211,7 @@ impl Trial<'_, '_> {
         {
             earned += (-decision.cost).max(0.0);
         }
-        if self.case.has_prices() {
+        if self.case.has_prices() || self.case.has_gate_fees() {
             earned += self.horizon.most_earned(road_map, self.scenarios[scenario]);
         }
         tally.check("most earned", "", earned, program.magnitudes().most_earned);

@@ -3,7 +3,9 @@
 use clap::ValueEnum;
 
 use super::Dice;
+use super::extras::add_extras;
 use super::sketch::{Build, Buyer, GOODS, INF, Leg, Line, Season, Sketch, Spot, Store, Vendor, Works};
+use super::terms::Terms;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Feature {
@@ -30,13 +32,38 @@ pub enum Feature {
     Lifetimes,
     Statuses,
     Outages,
+    Weights,
+    Cards,
+    DutyAndTurns,
+    Returns,
+    SoftService,
+    Pooling,
+    Lags,
+    Recovery,
+    Resizing,
 }
 use Feature::*;
 
 /// Each gives a case periods.
-pub const TIMED: [Feature; 5] = [Periods, Stock, ForcedStock, Lifetimes, Outages];
+pub const TIMED: [Feature; 8] = [
+    Periods,
+    Stock,
+    ForcedStock,
+    Lifetimes,
+    Outages,
+    Lags,
+    Recovery,
+    Resizing,
+];
 /// Each multiplies the number of road maps in every period.
-const WITH_DECISIONS: [Feature; 5] = [Sizes, LaneContracts, MinFlow, SupplierContracts, SingleSourcing];
+const WITH_DECISIONS: [Feature; 6] = [
+    Sizes,
+    LaneContracts,
+    MinFlow,
+    SupplierContracts,
+    SingleSourcing,
+    Pooling,
+];
 
 impl Feature {
     pub fn all() -> &'static [Self] {
@@ -85,6 +112,7 @@ impl Drawing<'_> {
             reliability: if self.shaky.contains(&name) { 0.75 } else { 1.0 },
             emissions: self.emissions(3),
             outage: None,
+            recovery: 0.0,
         }
     }
 
@@ -130,6 +158,7 @@ impl Drawing<'_> {
                 .filter(|_| name == "S1" || !self.has_any(&TIMED)),
             spot: self.spot(name),
             status: self.status(if name == "S1" { 0.5 } else { 0.0 }),
+            min_supply: 0.0,
         }
     }
 
@@ -150,6 +179,7 @@ impl Drawing<'_> {
             unit_cost: self.whole(0, 4),
             min_throughput: self.with(MinThroughput, 10 * scale, 50 * scale).unwrap_or(0.0),
             fixed_emissions: self.emissions(90 * scale),
+            resize_cost: None,
         };
         Works {
             builds: scales.iter().map(build).collect(),
@@ -164,6 +194,8 @@ impl Drawing<'_> {
             usage: self.dice.pick(&[1.0, 1.0, 1.5, 0.0]),
             product_capacity: self.with(ProductCapacity, 15, 60).unwrap_or(INF),
             store: (self.has_any(&TIMED[1..]) && self.dice.chance(0.7)).then(|| self.store()),
+            turns: None,
+            pooled_cost: 0.0,
         }
     }
 
@@ -180,6 +212,7 @@ impl Drawing<'_> {
             },
             min_stock: self.with(ForcedStock, 0, 20).unwrap_or(0.0),
             initial_stock: self.with(ForcedStock, 0, 70).unwrap_or(0.0),
+            is_by_volume: false,
         }
     }
 
@@ -225,6 +258,7 @@ impl Drawing<'_> {
                 .then(|| if price > 0.0 { 0.0 } else { self.whole(50, 140) }),
             price,
             is_single_sourced: self.has(SingleSourcing) && (name == "C1" || name == "C2" && !self.has_any(&TIMED)),
+            max_chairs: 0.0,
         }
     }
 
@@ -248,6 +282,7 @@ impl Drawing<'_> {
             emissions: self.emissions(2),
             emissions_rate: self.emissions(8) / 1000.0,
             status: self.status(0.12),
+            terms: Terms::default(),
         }
     }
 
@@ -379,8 +414,10 @@ pub fn draw(dice: &mut Dice, features: &[Feature]) -> Sketch {
             .then(|| drawing.whole(700, 2200) * seasons.len().max(1) as f64),
         seasons,
         economies,
+        ..Sketch::default()
     };
     drawing.add_outages(&mut sketch);
+    add_extras(&mut sketch, dice, features);
     sketch
 }
 
@@ -388,14 +425,20 @@ pub fn draw(dice: &mut Dice, features: &[Feature]) -> Sketch {
 pub fn featuring(feature: Feature, dice: &mut Dice) -> Sketch {
     let is_timed = TIMED.contains(&feature);
     // With periods, one feature with decisions of its own is as much as brute force can take.
-    let deciding = is_timed.then(|| dice.pick(&WITH_DECISIONS));
+    let deciding = is_timed.then(|| {
+        if feature == Resizing {
+            Sizes
+        } else {
+            dice.pick(&WITH_DECISIONS)
+        }
+    });
     let suits = |other: Feature| match other {
         NoFacilities => false,
         Failures => !is_timed,
         _ if WITH_DECISIONS.contains(&other) => deciding.is_none_or(|it| it == other),
         _ => is_timed || !TIMED.contains(&other),
     };
-    let chance = |other| if deciding == Some(other) { 0.7 } else { 0.25 };
+    let chance = |other| if deciding == Some(other) { 0.7 } else { 0.2 };
     // A status means most where there is a contract.
     let chance = |other| {
         if feature == Statuses && [MinFlow, SupplierContracts].contains(&other) {
@@ -408,7 +451,13 @@ pub fn featuring(feature: Feature, dice: &mut Dice) -> Sketch {
         .iter()
         .copied()
         .filter(|&other| suits(other) && dice.chance(chance(other)));
-    let mut features = Vec::from_iter(others.chain([feature]));
+    let needed = match feature {
+        SoftService => Some(Service),
+        Recovery => Some(Lifetimes),
+        Resizing => Some(Sizes),
+        _ => None,
+    };
+    let mut features = Vec::from_iter(others.filter(|&other| other != feature).chain(needed).chain([feature]));
     features.retain(|&other| other != Production || feature != NoFacilities);
     draw(dice, &features)
 }
@@ -423,7 +472,7 @@ pub fn sketch_of(seed: u64) -> Sketch {
 
 pub fn with_one_source_each(seed: u64) -> Sketch {
     let mut dice = Dice::new(seed);
-    let others = [Sizes, Existing, Groups, CarbonPrice, Prices];
+    let others = [Sizes, Existing, Groups, CarbonPrice, Prices, Pooling, DutyAndTurns];
     let features = Vec::from_iter(others.into_iter().filter(|_| dice.chance(0.5)));
     let mut sketch = draw(&mut dice, &features);
     // The suppliers deliver to the depots themselves, so that no decision lies upstream.
@@ -451,6 +500,6 @@ pub fn with_one_source_each(seed: u64) -> Sketch {
 }
 
 pub fn sketch_with_stock(seed: u64) -> Sketch {
-    let feature = [Lifetimes, Stock, ForcedStock][seed as usize % 3];
+    let feature = [Lifetimes, Stock, ForcedStock, Lags, Recovery][seed as usize % 5];
     featuring(feature, &mut Dice::new(seed))
 }

@@ -26,7 +26,7 @@ fn paths(sketch: &Sketch) -> Vec<Path<'_>> {
     let seasons = Vec::from_iter(sketch.periods().into_iter().map(|(_, season)| season));
     let moments = |economy: usize| {
         let moment = |(at, &season)| Moment {
-            is_first: at == 0,
+            period: at,
             season,
             economy,
             down: Vec::new(),
@@ -46,16 +46,22 @@ fn paths(sketch: &Sketch) -> Vec<Path<'_>> {
         .map(|it| &it.spot)
         .chain(sketch.works.iter().map(|it| &it.spot));
     for spot in spots.clone().filter(|spot| spot.reliability < 1.0) {
-        for (mut chance, moments) in std::mem::take(&mut all) {
-            for (first_down, season) in seasons.iter().enumerate() {
+        for (period, season) in seasons.iter().enumerate() {
+            for (chance, moments) in std::mem::take(&mut all) {
+                let was_down = period > 0 && moments[period - 1].down.contains(&spot.name.as_str());
+                let works = if was_down {
+                    spot.recovery
+                } else {
+                    season.reliability(spot)
+                };
                 let mut failing = moments.clone();
-                failing[first_down..]
-                    .iter_mut()
-                    .for_each(|moment| moment.down.push(&spot.name));
-                all.push((chance * (1.0 - season.reliability(spot)), failing));
-                chance *= season.reliability(spot);
+                failing[period].down.push(&spot.name);
+                all.extend(
+                    [(chance * (1.0 - works), failing), (chance * works, moments)]
+                        .into_iter()
+                        .filter(|path| path.0 > 0.0),
+                );
             }
-            all.push((chance, moments));
         }
     }
     for (period, moment) in all.iter_mut().flat_map(|(_, moments)| moments.iter_mut().enumerate()) {
@@ -75,6 +81,7 @@ fn road_maps(costing: &Costing) -> Vec<Vec<Picks>> {
         costing.sketch.works.iter().all(|works| {
             let [was, is] = [before, picks].map(|picks| picks[&works.spot.name]);
             was == is
+                || (was > 0 && is > 0 && works.builds[is - 1].resize_cost.is_some())
                 || if works.closing_cost.is_some() {
                     is == 0
                 } else {
@@ -148,8 +155,9 @@ impl<'a> Horizon<'a> {
         let Tree { nodes, routes } = self.tree(paths);
         for (node, (period, through)) in nodes.into_iter().enumerate() {
             let now = &paths[through[0]].1[period];
-            let children =
-                indexmap::IndexSet::<_>::from_iter(through.iter().filter_map(|&it| routes[it].get(period + 1)));
+            let later_nodes = |periods_on: usize| {
+                indexmap::IndexSet::<_>::from_iter(through.iter().filter_map(|&it| routes[it].get(period + periods_on)))
+            };
             let own = self.costing.operation(&road_map[period], now);
             lp.rows.extend(
                 own.rows
@@ -168,11 +176,9 @@ impl<'a> Horizon<'a> {
                 let cost = now.season.discount * (cost + sketch.carbon_price * emissions);
                 let mut entries =
                     Vec::from_iter(entries.into_iter().map(|(row, value)| (format!("{node} {row}"), value)));
-                entries.extend(
-                    carried_to
-                        .iter()
-                        .flat_map(|row| children.iter().map(move |it| (format!("{it} {row}"), 1.0))),
-                );
+                if let Some((row, periods_on)) = carried_to {
+                    entries.extend(later_nodes(periods_on).iter().map(|it| (format!("{it} {row}"), 1.0)));
+                }
                 entries.extend(
                     through
                         .iter()
@@ -194,16 +200,20 @@ impl<'a> Horizon<'a> {
     }
 
     pub fn open(&self, road_map: &[Picks]) -> String {
-        let named = self.costing.sketch.works.iter().filter_map(|works| {
+        let mut names = Vec::new();
+        for works in &self.costing.sketch.works {
             let name = &works.spot.name;
-            let size = ["small", "large"][road_map.iter().find_map(|picks| picks[name].checked_sub(1))?];
-            Some(if works.builds.len() > 1 {
-                format!("{name} ({size})")
-            } else {
-                name.clone()
-            })
-        });
-        Vec::from_iter(named).join("|")
+            for (pick, size) in (1..).zip(["small", "large"]) {
+                if road_map.iter().any(|picks| picks[name] == pick) {
+                    names.push(if works.builds.len() > 1 {
+                        format!("{name} ({size})")
+                    } else {
+                        name.clone()
+                    });
+                }
+            }
+        }
+        names.join("|")
     }
 
     /// The same with a site down from the start, in every scenario.

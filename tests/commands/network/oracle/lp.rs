@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use microlp::{ComparisonOp, OptimizationDirection, Problem, Solution};
 
-use super::sketch::{BILLS, Build, GOODS, INF, Leg, Season, Sketch, Spot};
+use super::sketch::{Build, GOODS, INF, Leg, Season, Sketch, Spot, Vendor, Works};
+use super::terms::measures;
 
 /// For each decision, which of its options is taken. 0 is closed, no contract, or no source.
 pub type Picks = BTreeMap<String, usize>;
@@ -21,8 +22,8 @@ pub struct Column<'a> {
     pub emissions: f64,
     /// An entry in a row that doesn't exist counts for nothing.
     pub entries: Vec<(String, f64)>,
-    /// For stock, the row that it enters in the next period.
-    pub carried_to: Option<String>,
+    /// For stock and for goods in transit, the row that they enter, and how many periods later.
+    pub carried_to: Option<(String, usize)>,
 }
 
 /// A row has a least and a most.
@@ -35,7 +36,7 @@ pub struct Operation<'a> {
 /// What is known in a period.
 #[derive(Clone)]
 pub struct Moment<'a> {
-    pub is_first: bool,
+    pub period: usize,
     pub season: &'a Season,
     pub economy: usize,
     pub down: Vec<&'a str>,
@@ -84,6 +85,11 @@ fn lane_key(lane: &Leg) -> String {
     format!("{} {} {}", lane.from, lane.to, lane.mode)
 }
 
+/// Its pick is the rank of the level, from the highest.
+fn level_key(works: &Works) -> String {
+    format!("{} level", works.spot.name)
+}
+
 pub struct Costing<'a> {
     pub sketch: &'a Sketch,
     /// Between sites, each with its distance.
@@ -126,8 +132,20 @@ impl<'a> Costing<'a> {
                 }
             }
         }
+        let is_settled = |status: &str| ["open", "closed"].contains(&status);
+        let forces_goods = |it: &Vendor| is_settled(it.status) || it.min_supply > 0.0 || it.offers[0].2 < 0.0;
         let caps_deliveries = sketch.service.is_some()
-            || sketch.buyers.iter().any(|buyer| buyer.price > 0.0)
+            || sketch.vendors.iter().any(forces_goods)
+            || sketch
+                .legs
+                .iter()
+                .any(|leg| is_settled(leg.status) || leg.terms.is_by_weight)
+            || lanes.iter().any(|lane| lane.terms.lag > 0)
+            || sketch.dust_price.is_some()
+            || sketch
+                .buyers
+                .iter()
+                .any(|buyer| buyer.price > 0.0 || buyer.max_chairs > 0.0)
             || sketch.works.iter().any(|works| works.store.is_some())
             || lanes.iter().any(|lane| lane.min_flow > 0.0)
             || sketch
@@ -174,6 +192,12 @@ impl<'a> Costing<'a> {
         );
         let sourced = buyers.iter().filter(|it| it.is_single_sourced).map(|it| &it.spot.name);
         decisions.extend(sourced.map(|name| (name.clone(), self.sources(name).len())));
+        let pooling = works.iter().filter(|it| it.pooled_cost > 0.0);
+        decisions.extend(
+            pooling
+                .clone()
+                .map(|it| (level_key(it), self.levels(it, season).len().max(1) - 1)),
+        );
         let mut designs = vec![Picks::new()];
         for (name, options) in decisions {
             let with = |picks: &Picks, option| picks.clone().into_iter().chain([(name.clone(), option)]).collect();
@@ -181,6 +205,9 @@ impl<'a> Costing<'a> {
                 .iter()
                 .flat_map(|picks| (0..=options).map(|option| with(picks, option)))
                 .collect();
+        }
+        for works in pooling {
+            designs.retain(|picks| picks[&works.spot.name] > 0 || picks[&level_key(works)] == 0);
         }
         let of_vendors = vendors.iter().map(|it| (it.spot.name.clone(), it.status));
         for (key, status) in of_vendors.chain(self.lanes.iter().map(|it| (lane_key(it), it.status))) {
@@ -204,6 +231,36 @@ impl<'a> Costing<'a> {
         designs
     }
 
+    /// The levels that a facility can plan its pooled stock for. There are none in a period without demand.
+    fn levels(&self, works: &Works, season: &Season) -> Vec<f64> {
+        let Sketch {
+            economies,
+            buyers,
+            pooling_step,
+            ..
+        } = self.sketch;
+        let mut top = 0.0;
+        for (economy, chance) in economies.iter().enumerate() {
+            for [chairs, tables] in buyers.iter().map(|buyer| season.demand(buyer, economy)) {
+                top += chance * (chairs + works.usage * tables);
+            }
+        }
+        let all = std::iter::successors(Some(top), |level| Some(level / pooling_step.unwrap_or(1.5)));
+        all.take_while(|&level| level > 0.0 && level >= top / 1000.0).collect()
+    }
+
+    /// What an open facility pays for its pooled stock: outright, and for each unit of its load.
+    fn pooled_costs(&self, picks: &Picks, works: &Works, season: &Season) -> (f64, f64) {
+        let rank = picks.get(&level_key(works)).filter(|_| picks[&works.spot.name] > 0);
+        match rank.and_then(|&rank| self.levels(works, season).get(rank).copied()) {
+            Some(level) => (
+                works.pooled_cost * level.sqrt() / 2.0,
+                works.pooled_cost / level.sqrt() / 2.0,
+            ),
+            None => (0.0, 0.0),
+        }
+    }
+
     fn build(&self, picks: &Picks, facility: usize) -> Option<&Build> {
         let works = &self.sketch.works[facility];
         picks[&works.spot.name].checked_sub(1).map(|size| &works.builds[size])
@@ -216,8 +273,16 @@ impl<'a> Costing<'a> {
         for (index, works) in self.sketch.works.iter().enumerate() {
             let build = self.build(picks, index);
             let has_changed = before.is_none_or(|before| before[&works.spot.name] != picks[&works.spot.name]);
+            let was_open = before.is_some_and(|before| before[&works.spot.name] > 0);
             if has_changed {
-                cost += build.map_or(works.closing_cost.unwrap_or(0.0), |build| build.opening_cost);
+                let entering = |build: &Build| {
+                    if was_open {
+                        build.resize_cost.unwrap()
+                    } else {
+                        build.opening_cost
+                    }
+                };
+                cost += build.map_or(works.closing_cost.unwrap_or(0.0), entering);
             }
             cost += build.map_or(0.0, |build| build.fixed_cost);
             emissions += build.map_or(0.0, |build| build.fixed_emissions);
@@ -228,11 +293,17 @@ impl<'a> Costing<'a> {
             .filter(|(key, _)| picks.get(key) == Some(&1))
             .filter_map(|(_, cost)| cost)
             .sum::<f64>();
-        (cost * season.inflation, emissions)
+        let pooled: f64 = self
+            .sketch
+            .works
+            .iter()
+            .map(|works| self.pooled_costs(picks, works, season).0)
+            .sum();
+        (cost * season.inflation + pooled, emissions)
     }
 
     /// Adds what it takes for a unit to enter a site, or to be made there.
-    fn enter(&self, column: &mut Column, picks: &Picks, site: &str, product: &str) {
+    fn enter(&self, column: &mut Column, picks: &Picks, now: &Moment, site: &str, product: &str) {
         column.entries.push((format!("{site} {product}"), 1.0));
         let Sketch {
             works, lines, buyers, ..
@@ -242,10 +313,17 @@ impl<'a> Costing<'a> {
             .find(|it| it.spot.name == site)
             .filter(|_| GOODS.contains(&product))
             .map_or(0.0, |it| it.price);
+        if site == "C3" && product == "dust" {
+            column.cost -= self.sketch.dust_price.unwrap();
+        }
         let Some(index) = works.iter().position(|it| it.spot.name == site) else {
             return;
         };
-        let takes_it = |made: (&str, &str)| BILLS.iter().any(|bill| (bill.0, bill.1) == made && bill.2 == product);
+        let takes_it = |made: (&str, &str)| {
+            self.sketch
+                .bills()
+                .any(|bill| (bill.0, bill.1) == made && bill.2 == product && bill.3 > 0.0)
+        };
         if !lines
             .iter()
             .any(|line| line.facility == site && takes_it((line.product, line.recipe)))
@@ -253,6 +331,10 @@ impl<'a> Costing<'a> {
             column.cost += self.build(picks, index).unwrap().unit_cost;
             column.emissions += works[index].spot.emissions;
             let usage = if product == "table" { works[index].usage } else { 1.0 };
+            column.cost += usage * self.pooled_costs(picks, &works[index], now.season).1;
+            column.cost += works[index]
+                .turns
+                .map_or(0.0, |turns| self.sketch.carrying_rate * measures(product).2 / turns);
             column
                 .entries
                 .extend(["capacity", "minimum"].map(|row| (format!("{site} {row}"), usage)));
@@ -271,6 +353,10 @@ impl<'a> Costing<'a> {
             vendor.offers.iter().for_each(|(product, supply, _)| {
                 lp.row(format!("{name} {product}"), -supply * now.season.harvest, INF)
             });
+            if vendor.min_supply > 0.0 && works_now(name) {
+                lp.rows.get_mut(&format!("{name} {}", vendor.offers[0].0)).unwrap().1 =
+                    -vendor.min_supply * now.season.harvest;
+            }
         }
         for (index, works) in works.iter().enumerate().filter(|(_, it)| works_now(&it.spot.name)) {
             let name = &works.spot.name;
@@ -298,7 +384,26 @@ impl<'a> Costing<'a> {
                 .iter()
                 .position(|&it| it == product)
                 .map_or(0.0, |good| now.season.demand(buyer, now.economy)[good]);
-            lp.row(row.clone(), demand, if self.caps_deliveries { demand } else { INF });
+            let most = match product {
+                _ if !self.caps_deliveries => INF,
+                "chair" => demand.max(buyer.max_chairs),
+                "dust" if buyer.spot.name == "C3" => INF,
+                _ => demand,
+            };
+            lp.row(row.clone(), demand, most);
+            if self.sketch.service.is_some() && demand > 0.0 && buyer.takes_extra(product) {
+                lp.row(format!("{row} counted"), 0.0, demand);
+                lp.row(format!("{row} near"), 0.0, INF);
+                lp.columns.push(Column {
+                    words: ["counted", &buyer.spot.name, product, "", ""],
+                    entries: vec![
+                        (format!("{row} counted"), 1.0),
+                        (format!("{row} near"), -1.0),
+                        ("service".to_owned(), 1.0),
+                    ],
+                    ..Column::default()
+                });
+            }
             let Some(cost) = buyer.shortage_cost else { continue };
             // A shortfall may be paid for that doesn't exist.
             for (word, entries) in [("shortfall", vec![(row, 1.0)]), ("overpayment", Vec::new())] {
@@ -335,16 +440,17 @@ impl<'a> Costing<'a> {
                 } else {
                     [0.0; 2]
                 };
-                if now.is_first {
+                if now.period == 0 {
                     lp.row(balance.clone(), -initial, -initial);
                 }
                 lp.row(held.clone(), least, store.max_stock);
-                let entries = vec![(balance.clone(), -1.0), (held, 1.0), (format!("{name} storage"), 1.0)];
+                let room = if store.is_by_volume { measures(product).1 } else { 1.0 };
+                let entries = vec![(balance.clone(), -1.0), (held, 1.0), (format!("{name} storage"), room)];
                 lp.columns.push(Column {
                     words: ["stock", name, product, "", ""],
                     cost: store.holding_cost,
                     entries,
-                    carried_to: Some(balance),
+                    carried_to: Some((balance, 1)),
                     ..Column::default()
                 });
             }
@@ -353,33 +459,80 @@ impl<'a> Costing<'a> {
     }
 
     fn products(&self) -> impl Iterator<Item = &'static str> + use<> {
-        GOODS.into_iter().chain(
-            ["wood", "leg", "hours"]
-                .into_iter()
-                .take(3 * self.sketch.lines.len().min(1)),
-        )
+        self.sketch.products()
     }
 
-    fn add_lane<'s>(&self, lp: &mut Operation<'s>, picks: &Picks, lane: &'s Leg) {
+    fn add_lane<'s>(&self, lp: &mut Operation<'s>, picks: &Picks, now: &Moment, lane: &'s Leg) {
         let key = lane_key(lane);
         let length = lane.distance.unwrap();
         let vendor = self.sketch.vendors.iter().find(|it| it.spot.name == lane.from);
-        let is_near = lane.to.starts_with('C') && self.sketch.service.is_some_and(|(_, reach)| length <= reach);
+        let terms = &lane.terms;
+        let buyer = self.sketch.buyers.iter().find(|it| it.spot.name == lane.to);
+        let is_quick = self.sketch.service_days.is_none_or(|days| terms.days(length) <= days);
+        let is_near = is_quick && self.sketch.service.is_some_and(|(_, reach)| length <= reach);
         for product in self.products() {
+            let Some(further_cost) = terms.unit_cost(&lane.to, length, product, self.sketch.carrying_rate) else {
+                continue;
+            };
+            let usage = if terms.is_by_weight { measures(product).0 } else { 1.0 };
             let offer = vendor.and_then(|it| it.offers.iter().find(|offer| offer.0 == product));
             let mut column = Column {
                 words: ["flow", &lane.from, &lane.to, lane.mode, product],
-                cost: lane.cost + lane.rate * length + offer.map_or(0.0, |offer| offer.2),
+                cost: lane.cost + lane.rate * length + further_cost + offer.map_or(0.0, |offer| offer.2),
                 emissions: lane.emissions + lane.emissions_rate * length + vendor.map_or(0.0, |it| it.spot.emissions),
-                entries: vec![(key.clone(), 1.0), (format!("{} {product}", lane.from), -1.0)],
+                entries: vec![(key.clone(), usage), (format!("{} {product}", lane.from), -1.0)],
                 ..Column::default()
             };
-            column.entries.extend([
-                (format!("{} total", lane.from), 1.0),
-                ("service".to_owned(), is_near.into()),
-            ]);
-            self.enter(&mut column, picks, &lane.to, product);
+            column.entries.push((format!("{} total", lane.from), 1.0));
+            if let Some(buyer) = buyer.filter(|_| is_near) {
+                let row = if buyer.takes_extra(product) {
+                    format!("{} {product} near", lane.to)
+                } else {
+                    "service".to_owned()
+                };
+                column.entries.push((row, 1.0));
+            }
+            if terms.lag > 0 {
+                column.carried_to = Some((format!("{} due {product}", lane.to), terms.lag));
+            } else {
+                self.enter(&mut column, picks, now, &lane.to, product);
+            }
             lp.columns.push(column);
+        }
+    }
+
+    /// Goods that are due at an open facility enter it, or are lost if it is down. None may be due at a closed one.
+    fn add_arrivals<'s>(&'s self, lp: &mut Operation<'s>, picks: &Picks, now: &Moment) {
+        for name in self.sketch.works.iter().map(|works| works.spot.name.as_str()) {
+            let lanes = Vec::from_iter(self.lanes.iter().filter(|lane| lane.to == name && lane.terms.lag > 0));
+            let works = !now.down.contains(&name);
+            let mut add = |word, row: String, product, quantity: f64| {
+                lp.row(row.clone(), -quantity, -quantity);
+                if picks[name] == 0 {
+                    return;
+                }
+                let mut column = Column {
+                    words: [word, name, product, "", ""],
+                    entries: vec![(row, -1.0)],
+                    ..Column::default()
+                };
+                if works {
+                    self.enter(&mut column, picks, now, name, product);
+                }
+                lp.columns.push(column);
+            };
+            for product in self.products().filter(|_| !lanes.is_empty()) {
+                add(
+                    if works { "arrival" } else { "lost_in_transit" },
+                    format!("{name} due {product}"),
+                    product,
+                    0.0,
+                );
+            }
+            let afloat: f64 = lanes.iter().map(|lane| lane.terms.in_transit).sum();
+            if afloat > 0.0 && now.period == 0 && works && picks[name] > 0 {
+                add("in_transit", format!("{name} afloat"), "chair", afloat);
+            }
         }
     }
 
@@ -390,8 +543,15 @@ impl<'a> Costing<'a> {
         let works_now = |site: &str| !down.contains(&site) && (site.starts_with('C') || picks.get(site) != Some(&0));
         self.add_sites(&mut lp, picks, now, &works_now);
         self.add_stock(&mut lp, picks, now);
+        self.add_arrivals(&mut lp, picks, now);
         for lane in self.lanes.iter().filter(|lane| picks.get(&lane_key(lane)) != Some(&0)) {
-            let has_lapsed = down.contains(&&*lane.from) || down.contains(&&*lane.to);
+            let lag = lane.terms.lag;
+            let can_arrive = if lag > 0 {
+                now.period + lag < sketch.seasons.len()
+            } else {
+                !down.contains(&&*lane.to)
+            };
+            let has_lapsed = down.contains(&&*lane.from) || !can_arrive;
             lp.row(
                 lane_key(lane),
                 if has_lapsed { 0.0 } else { lane.min_flow },
@@ -399,8 +559,8 @@ impl<'a> Costing<'a> {
             );
             let pick = picks.get(&lane.to).filter(|_| lane.to.starts_with('C'));
             let is_source = pick.is_none_or(|&pick| pick > 0 && self.sources(&lane.to)[pick - 1] == lane.from);
-            if is_source && works_now(&lane.from) && works_now(&lane.to) {
-                self.add_lane(&mut lp, picks, lane);
+            if is_source && works_now(&lane.from) && can_arrive && (lag > 0 || works_now(&lane.to)) {
+                self.add_lane(&mut lp, picks, now, lane);
             }
         }
         for (index, line) in sketch
@@ -409,8 +569,8 @@ impl<'a> Costing<'a> {
             .enumerate()
             .filter(|(_, line)| works_now(&line.facility))
         {
-            let parts = BILLS
-                .iter()
+            let parts = sketch
+                .bills()
                 .filter(|bill| (bill.0, bill.1) == (line.product, line.recipe));
             let entries = parts.map(|bill| (format!("{} {}", line.facility, bill.2), -bill.3));
             let entries = entries.chain([(format!("line {index}"), 1.0)]).collect();
@@ -421,9 +581,17 @@ impl<'a> Costing<'a> {
                 entries,
                 ..Column::default()
             };
-            self.enter(&mut column, picks, &line.facility, line.product);
+            self.enter(&mut column, picks, now, &line.facility, line.product);
             lp.row(format!("line {index}"), -INF, line.capacity);
             lp.columns.push(column);
+        }
+        if let Some(cost) = sketch.service_penalty {
+            lp.columns.push(Column {
+                words: ["service_lack", "*", "", "", ""],
+                cost,
+                entries: vec![("service".to_owned(), 1.0)],
+                ..Column::default()
+            });
         }
         let demand: f64 = sketch
             .buyers

@@ -4,10 +4,12 @@
 //! `Dice` that the parent module supplies.
 
 pub mod draw;
+pub mod extras;
 pub mod horizon;
 pub mod lp;
 #[allow(dead_code, reason = "only the library's test of its bounds looks inside a plan")]
 pub mod plans;
 pub mod sketch;
+pub mod terms;
 
 use super::Dice;

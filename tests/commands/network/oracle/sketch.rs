@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 use std::fmt::Write;
 use std::ops::Range;
 
+use super::terms::{RATE_COLUMNS, RATES, SHIPMENTS, Terms, measures};
+
 /// The text of each table, by its name.
 pub type Tables = BTreeMap<String, String>;
 
@@ -19,6 +21,8 @@ pub struct Spot {
     pub emissions: f64,
     /// An economy, and the periods in which it is down there.
     pub outage: Option<(usize, Range<usize>)>,
+    /// The chance that it works again in a period, having been down by chance.
+    pub recovery: f64,
 }
 
 pub struct Vendor {
@@ -28,6 +32,8 @@ pub struct Vendor {
     pub total_supply: f64,
     pub status: &'static str,
     pub contract: Option<f64>,
+    /// Of its first offer, and like the supply it follows the harvest.
+    pub min_supply: f64,
 }
 
 pub struct Build {
@@ -37,6 +43,7 @@ pub struct Build {
     pub unit_cost: f64,
     pub min_throughput: f64,
     pub fixed_emissions: f64,
+    pub resize_cost: Option<f64>,
 }
 
 pub struct Works {
@@ -51,6 +58,8 @@ pub struct Works {
     pub usage: f64,
     pub product_capacity: f64,
     pub store: Option<Store>,
+    pub turns: Option<f64>,
+    pub pooled_cost: f64,
 }
 
 pub struct Store {
@@ -62,6 +71,8 @@ pub struct Store {
     /// These two are of chairs.
     pub min_stock: f64,
     pub initial_stock: f64,
+    /// Its storage capacity is a volume.
+    pub is_by_volume: bool,
 }
 
 /// How a period differs from the numbers in the rest of a sketch.
@@ -112,6 +123,15 @@ pub struct Buyer {
     pub shortage_cost: Option<f64>,
     pub price: f64,
     pub is_single_sourced: bool,
+    /// The most chairs that it takes, if that is more than its demand.
+    pub max_chairs: f64,
+}
+
+impl Buyer {
+    /// Whether it may take more than its demand.
+    pub fn takes_extra(&self, product: &str) -> bool {
+        (product == "chair" && self.max_chairs > 0.0) || (product == "dust" && self.spot.name == "C3")
+    }
 }
 
 #[derive(Clone)]
@@ -129,6 +149,7 @@ pub struct Leg {
     pub emissions: f64,
     pub emissions_rate: f64,
     pub status: &'static str,
+    pub terms: Terms,
 }
 
 pub struct Line {
@@ -141,7 +162,7 @@ pub struct Line {
 }
 
 /// Product, recipe, component and quantity.
-pub const BILLS: [(&str, &str, &str, f64); 7] = [
+const BILLS: [(&str, &str, &str, f64); 7] = [
     ("leg", "", "wood", 0.25),
     ("chair", "", "leg", 4.0),
     ("chair", "", "hours", 0.5),
@@ -169,6 +190,14 @@ pub struct Sketch {
     pub circuity: f64,
     pub carbon_price: f64,
     pub emissions_limit: Option<f64>,
+    pub service_penalty: Option<f64>,
+    pub service_days: Option<f64>,
+    /// Whether it has a products.csv.
+    pub has_measures: bool,
+    pub carrying_rate: f64,
+    pub pooling_step: Option<f64>,
+    /// Where making a leg gives off dust, what the last buyer pays for that.
+    pub dust_price: Option<f64>,
 }
 
 fn cell(value: impl Into<Option<f64>>) -> String {
@@ -213,6 +242,51 @@ macro_rules! row {
 }
 
 impl Sketch {
+    pub fn products(&self) -> impl Iterator<Item = &'static str> + use<> {
+        let parts = if self.lines.is_empty() {
+            &[][..]
+        } else {
+            &["wood", "leg", "hours"]
+        };
+        GOODS
+            .into_iter()
+            .chain(parts.iter().copied())
+            .chain(self.dust_price.map(|_| "dust"))
+    }
+
+    /// The rows of bom.csv.
+    pub fn bills(&self) -> impl Iterator<Item = (&'static str, &'static str, &'static str, f64)> + use<> {
+        let count = if self.lines.is_empty() { 0 } else { BILLS.len() };
+        BILLS
+            .into_iter()
+            .take(count)
+            .chain(self.dust_price.map(|_| ("leg", "", "dust", -0.125)))
+    }
+
+    /// products.csv, rates.csv and history.csv.
+    fn freight_tables(&self) -> [(&'static str, Rows); 3] {
+        let [mut products, mut rates, mut history]: [Rows; 3] = Default::default();
+        for product in self.products().filter(|_| self.has_measures) {
+            let (weight, volume, value) = measures(product);
+            row!(products; product = product, weight = weight, volume = volume, value = value);
+        }
+        if self.legs.iter().any(|leg| !leg.terms.cards.is_empty()) {
+            for (card, numbers) in RATES {
+                let cells = RATE_COLUMNS.into_iter().zip(numbers.map(|number| unless(INF, number)));
+                rates
+                    .0
+                    .push([("rate_card", card.to_owned())].into_iter().chain(cells).collect());
+            }
+            for (number, (to, units)) in SHIPMENTS.into_iter().enumerate() {
+                let is_a_site = to.starts_with('C') || self.works.iter().any(|works| works.spot.name == to);
+                for (product, units) in GOODS.into_iter().zip(units).filter(|_| is_a_site) {
+                    row!(history; from = "S1", to = to, product = product, quantity = units, shipment = number);
+                }
+            }
+        }
+        [("products", products), ("rates", rates), ("history", history)]
+    }
+
     /// The rows of periods.csv.
     fn years(&self) -> impl Iterator<Item = (usize, &Season)> {
         (2030..).zip(&self.seasons)
@@ -248,11 +322,16 @@ impl Sketch {
             total_supply,
             contract,
             status,
+            min_supply,
         } in &self.vendors
         {
             row!(rows; supplier = spot.name, latitude = spot.latitude, longitude = spot.longitude,
                 reliability = unless(1.0, spot.reliability), emissions = unless(0.0, spot.emissions),
-                total_supply = unless(INF, *total_supply), fixed_cost = cell(*contract), status = status);
+                total_supply = unless(INF, *total_supply), fixed_cost = cell(*contract), status = status,
+                recovery = unless(0.0, spot.recovery));
+            for (period, season) in self.periods().into_iter().filter(|_| *min_supply > 0.0) {
+                row!(rows; supplier = spot.name, period = period, product = offers[0].0, min_supply = min_supply * season.harvest);
+            }
             for (scenario, period, down) in self.downs(spot) {
                 row!(rows; supplier = spot.name, scenario = scenario, period = period, down = down);
             }
@@ -281,12 +360,15 @@ impl Sketch {
             usage,
             product_capacity,
             store,
+            turns,
+            pooled_cost,
         } in &self.works
         {
             row!(rows; facility = spot.name, kind = kind, latitude = spot.latitude, longitude = spot.longitude,
                 reliability = unless(1.0, spot.reliability), emissions = unless(0.0, spot.emissions),
                 existing = yes(closing_cost.is_some()), closing_cost = cell(*closing_cost),
-                expansion_limit = unless(0.0, expansion.0), expansion_cost = unless(0.0, expansion.1));
+                expansion_limit = unless(0.0, expansion.0), expansion_cost = unless(0.0, expansion.1),
+                recovery = unless(0.0, spot.recovery), turns = cell(*turns), pooled_cost = unless(0.0, *pooled_cost));
             row!(rows; facility = spot.name, product = "table", usage = usage,
                 product_capacity = unless(INF, *product_capacity));
             for (build, size) in builds
@@ -299,7 +381,8 @@ impl Sketch {
                     fixed_emissions = unless(0.0, build.fixed_emissions));
                 for (year, Season { inflation, .. }) in self.years() {
                     row!(rows; facility = spot.name, size = size, period = year, fixed_cost = build.fixed_cost * inflation,
-                        opening_cost = unless(0.0, build.opening_cost * inflation));
+                        opening_cost = unless(0.0, build.opening_cost * inflation),
+                        resize_cost = cell(build.resize_cost.map(|cost| cost * inflation)));
                 }
             }
             for (year, season) in self.years() {
@@ -312,7 +395,8 @@ impl Sketch {
             if let Some(store) = store {
                 row!(rows; facility = spot.name, product = if store.holds_all { "" } else { "chair" },
                     holding_cost = store.holding_cost, max_stock = unless(INF, store.max_stock),
-                    storage_capacity = unless(INF, store.storage_capacity));
+                    storage_capacity = unless(INF, store.storage_capacity),
+                    storage_usage = if store.is_by_volume { "volume" } else { "" });
                 row!(rows; facility = spot.name, product = "chair", min_stock = unless(0.0, store.min_stock),
                     initial_stock = unless(0.0, store.initial_stock));
             }
@@ -333,6 +417,12 @@ impl Sketch {
             row!(rows; customer = spot.name, latitude = spot.latitude, longitude = spot.longitude,
                 shortage_cost = cell(*shortage_cost), price = unless(0.0, *price),
                 single_source = yes(*is_single_sourced));
+            if buyer.max_chairs > 0.0 {
+                row!(rows; customer = spot.name, product = "chair", max_demand = buyer.max_chairs);
+            }
+            if let Some(price) = self.dust_price.filter(|_| spot.name == "C3") {
+                row!(rows; customer = spot.name, product = "dust", max_demand = INF, price = price);
+            }
             for (period, season) in self.periods() {
                 for economy in 0..self.economies.len() {
                     for (product, demand) in GOODS.iter().zip(season.demand(buyer, economy)) {
@@ -360,12 +450,22 @@ impl Sketch {
         for (economy, probability) in self.economies.iter().enumerate() {
             row!(scenarios; scenario = format!("e{economy}"), probability = probability);
         }
-        for leg in &self.legs {
+        for leg @ Leg { terms, .. } in &self.legs {
             row!(arcs; from = leg.from, to = leg.to, mode = leg.mode, cost = leg.cost, status = leg.status,
                 cost_per_distance = unless(0.0, leg.rate), distance = cell(leg.distance),
                 max_distance = unless(INF, leg.max_distance), capacity = unless(INF, leg.capacity),
                 fixed_cost = cell(leg.contract), min_flow = unless(0.0, leg.min_flow),
-                emissions = unless(0.0, leg.emissions), emissions_per_distance = unless(0.0, leg.emissions_rate));
+                emissions = unless(0.0, leg.emissions), emissions_per_distance = unless(0.0, leg.emissions_rate),
+                cost_per_weight = cell(terms.per_weight), cost_per_weight_distance = cell(terms.per_weight_distance),
+                rate_card = terms.cards, shipment_weight = cell(terms.shipment_weight),
+                rate_factor = cell(terms.rate_factor), duty_rate = cell(terms.duty_rate),
+                customs_value = cell(terms.customs_value), transit_days = cell(terms.transit_days),
+                speed = cell(terms.speed), usage = if terms.is_by_weight { "weight" } else { "" },
+                lag = unless(0.0, terms.lag as f64));
+            if terms.in_transit > 0.0 {
+                row!(arcs; from = leg.from, to = leg.to, mode = leg.mode, product = "chair", period = self.periods()[0].0,
+                    in_transit = terms.in_transit);
+            }
             for ((year, season), cost) in self.years().filter_map(|year| Some(year).zip(leg.contract)) {
                 row!(arcs; from = leg.from, to = leg.to, mode = leg.mode, period = year, fixed_cost = cost * season.inflation);
             }
@@ -374,12 +474,13 @@ impl Sketch {
             row!(production; facility = line.facility, product = line.product, recipe = line.recipe,
                 unit_cost = line.unit_cost, capacity = unless(INF, line.capacity), emissions = unless(0.0, line.emissions));
         }
-        for (product, recipe, component, quantity) in BILLS.iter().filter(|_| !self.lines.is_empty()) {
+        for (product, recipe, component, quantity) in self.bills() {
             row!(bom; product = product, recipe = recipe, component = component, quantity = quantity);
         }
         for (period, season) in self.periods() {
             if let Some((share, distance)) = self.service {
-                row!(service; customers = "*", period = period, distance = distance, share = share * season.harvest);
+                row!(service; customers = "*", period = period, distance = distance, share = share * season.harvest,
+                    days = cell(self.service_days), penalty = cell(self.service_penalty));
             }
             if let Some(most) = self.most_depots.filter(|_| season.has_rule) {
                 row!(rules; facilities = "depot", period = period, max = most);
@@ -397,11 +498,17 @@ impl Sketch {
             ("service", service),
             ("rules", rules),
         ];
-        let stated = all.iter().filter(|(_, rows)| !rows.0.is_empty());
+        let stated = all
+            .into_iter()
+            .chain(self.freight_tables())
+            .filter(|(_, rows)| !rows.0.is_empty());
         let mut tables: Tables = stated.map(|(name, rows)| (name.to_string(), rows.text())).collect();
         let unit = if self.in_miles { "mi" } else { "km" };
         let mut settings = format!("format = 3\ndistance_unit = \"{unit}\"\ncircuity = {}\n", self.circuity);
         writeln!(settings, "carbon_price = {}", self.carbon_price).unwrap();
+        writeln!(settings, "carrying_rate = {}", self.carrying_rate).unwrap();
+        self.pooling_step
+            .inspect(|step| writeln!(settings, "pooling_step = {step}").unwrap());
         self.emissions_limit
             .inspect(|limit| writeln!(settings, "emissions_limit = {limit}").unwrap());
         tables.insert("case.toml".to_owned(), settings);
