@@ -1,5 +1,7 @@
 //! The decisions that are taken before the scenario is known.
 
+use std::ops::Range;
+
 use super::assignment::Assignment;
 use crate::ids::DecisionId;
 use crate::program::{ColumnId, Constraint, Sense, precise_sum};
@@ -40,6 +42,14 @@ impl Decision {
     }
 }
 
+/// A choice that arises only where another decision is taken, as the level of a site's stock does where that is open.
+#[derive(Debug, Clone)]
+pub struct Refinement {
+    pub of: DecisionId,
+    /// Just one of these is taken with that decision, and none without it. Neighbours are the most alike.
+    pub options: Range<usize>,
+}
+
 #[derive(Debug, Clone, Default)]
 pub struct FirstStage {
     pub decisions: Vec<Decision>,
@@ -51,6 +61,8 @@ pub struct FirstStage {
     pub sites: Vec<Vec<DecisionId>>,
     /// Lists of which at most one decision is taken. Each opens the way from one site to the same demands.
     pub sources: Vec<Vec<DecisionId>>,
+    /// What some of the rows amount to. Their decisions aren't among those of `sites`.
+    pub refinements: Vec<Refinement>,
 }
 
 impl FirstStage {

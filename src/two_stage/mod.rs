@@ -11,7 +11,7 @@ mod program;
 mod stages;
 
 pub use assignment::{Assignment, Bin};
-pub use first_stage::{Decision, Design, FirstStage, as_point, is_fractional};
+pub use first_stage::{Decision, Design, FirstStage, Refinement, as_point, is_fractional};
 pub use gates::{Gate, Gates};
 pub use magnitudes::{Magnitudes, Scale};
 pub use program::{

@@ -137,7 +137,7 @@ fn header_fits(grid: &Rc<Grid>, figure: Option<&str>, schema: &Schema) -> bool {
     };
     // In fixed_costs.csv, the one column beside the sites holds that figure, whatever its heading.
     let is_list_of_fixed_costs = figure == Some("fixed_cost") && site_word.is_some() && part.columns.len() == 2;
-    has_own_sites && part.has_keys() && (part.figures().next().is_some() || is_list_of_fixed_costs)
+    has_own_sites && part.has_keys() && (part.has_values() || is_list_of_fixed_costs)
 }
 
 /// Whether a header has one column of each of these lists, whose names are separated by spaces.

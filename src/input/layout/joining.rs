@@ -62,8 +62,7 @@ fn objection(table: &TableSource, sure_parts: &[TablePart], context: LayoutConte
     let name = table.schema.name;
     // Suppliers are optional, so a guess that stands alone has to be a whole table of them.
     let must_be_whole = sure_parts.is_empty() && table.schema.is(&SUPPLIERS);
-    let fits =
-        |part: &TablePart| part.has_keys() && part.figures().next().is_some() && (!must_be_whole || is_whole(part));
+    let fits = |part: &TablePart| part.has_keys() && part.has_values() && (!must_be_whole || is_whole(part));
     let Some(part) = context.lengthen(table, &mut Findings::default()).filter(fits) else {
         return Some(format!("its header doesn't fit the {name}"));
     };

@@ -151,6 +151,11 @@ impl TablePart {
             .filter(|column| column.is_numeric() && self.has(column.name))
     }
 
+    /// Whether it has numbers, or the names of rate cards in their place.
+    pub fn has_values(&self) -> bool {
+        self.figures().next().is_some() || (self.schema.is_of_lanes() && self.has("rate_card"))
+    }
+
     /// The grid's columns that hold those numbers.
     pub fn figure_positions(&self) -> Vec<usize> {
         self.figures().filter_map(|column| self.position(column.name)).collect()

@@ -100,14 +100,16 @@ impl Routes {
 
 /// Whether a part only opens or closes the lanes that other parts make.
 fn is_of_statuses(part: &TablePart) -> bool {
-    part.figures().next().is_none() && STATUS_COLUMNS.iter().any(|column| part.has(column))
+    !part.has_values() && STATUS_COLUMNS.iter().any(|column| part.has(column))
 }
 
 /// Whether a part says only how far apart sites are. Such a table may well cover more than the network's lanes.
 fn is_of_distances(part: &TablePart) -> bool {
-    part.figures()
-        .map(|column| column.field)
-        .eq([Some(CaseField::LaneLength)])
+    !part.has("rate_card")
+        && part
+            .figures()
+            .map(|column| column.field)
+            .eq([Some(CaseField::LaneLength)])
 }
 
 /// Finds the route of each row.

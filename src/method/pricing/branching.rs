@@ -16,8 +16,10 @@ const NEARLY_WHOLE: f32 = 0.02;
 pub struct Split {
     pub unit: usize,
     pub decisions: Range<usize>,
-    /// How much the fractional design takes of those decisions.
+    /// How much the unit takes of those decisions in the fractional design.
     pub share: f32,
+    /// How much of that design raises the unit.
+    weight: f32,
 }
 
 impl Split {
@@ -31,18 +33,18 @@ impl Split {
 
     /// How far the share lies from the nearer of 0 and 1.
     pub fn fractionality(&self) -> f32 {
-        self.share.min(1.0 - self.share)
+        self.weight * self.share.min(1.0 - self.share)
     }
 
     /// How far the share must move to reach one side.
     fn distance(&self, takes: bool) -> f64 {
         let distance = if takes { 1.0 - self.share } else { self.share };
-        f64::from(distance.max(NEARLY_WHOLE))
+        f64::from((self.weight * distance).max(NEARLY_WHOLE))
     }
 }
 
 /// The sets of decisions that one unit's patterns may be split by: all the states of each outlet that has several, and
-/// then each decision alone.
+/// then each decision alone. The options of a raised unit are in order, and are parted between any two.
 fn decision_sets(problem: &PricedProblem, unit_patterns: &[u32]) -> Vec<Range<usize>> {
     let taken = unit_patterns
         .iter()
@@ -50,6 +52,9 @@ fn decision_sets(problem: &PricedProblem, unit_patterns: &[u32]) -> Vec<Range<us
     let mut decisions: Vec<usize> = taken.copied().collect();
     decisions.sort_unstable();
     decisions.dedup();
+    if !problem.patterns.is_root(problem.patterns.unit(unit_patterns[0])) {
+        return decisions.iter().map(|&last| decisions[0]..last + 1).collect();
+    }
     let mut sets = Vec::new();
     for &decision in &decisions {
         if let Some(states) = problem.outlet_with(decision)
@@ -66,6 +71,7 @@ fn decision_sets(problem: &PricedProblem, unit_patterns: &[u32]) -> Vec<Range<us
 /// Every way to part some unit's patterns, by an outlet being open or by one decision.
 pub fn splits(problem: &PricedProblem, allowed: &[u32], shares: &[f32]) -> Vec<Split> {
     let patterns = &problem.patterns;
+    let weights = patterns.weights(allowed, shares);
     let mut splits = Vec::new();
     for own in patterns.by_unit(allowed).filter(|own| own.len() > 1) {
         let unit = patterns.unit(own[0]);
@@ -75,7 +81,12 @@ pub fn splits(problem: &PricedProblem, allowed: &[u32], shares: &[f32]) -> Vec<S
             if taking().count() < own.len() {
                 let taken: f32 = taking().map(|&pattern| shares[pattern as usize]).sum();
                 let share = taken / total.max(f32::MIN_POSITIVE);
-                splits.push(Split { unit, decisions, share });
+                splits.push(Split {
+                    unit,
+                    decisions,
+                    share,
+                    weight: weights[unit],
+                });
             }
         }
     }

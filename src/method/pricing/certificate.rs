@@ -13,7 +13,7 @@ use super::block::PricedBlock;
 use super::lagrangian::LagrangianFunction;
 use super::patterns::Patterns;
 use super::picks::{Picks, priced_limit};
-use super::premiums::rank_needed;
+use super::premiums::ranks_needed;
 use super::primal_step::Iterate;
 use super::problem::counted_blocks;
 use super::relaxation::BlockDuals;
@@ -185,10 +185,10 @@ impl LinearBound {
         for route in shape.routes.iter().filter(|route| route.is_open(possible)) {
             surcharges.clear();
             surcharges.extend((0..ranks).map(|rank| duals.surcharge(shape, route, rank)));
-            // A column that needs one state gains nothing in the others.
-            if let Some(needed) = rank_needed(shape, route) {
+            // A column that needs some of the states gains nothing in the others.
+            if let Some(needed) = ranks_needed(shape, route) {
                 for (rank, surcharge) in surcharges.iter_mut().enumerate() {
-                    if rank != needed {
+                    if !needed.contains(&rank) {
                         *surcharge = f64::INFINITY;
                     }
                 }
@@ -348,7 +348,9 @@ impl Certificate {
             &whole.values,
             &lagrangian.picks.row_prices,
         );
-        let taken = picks.chosen.iter().flat_map(|&pattern| patterns.taken(pattern));
+        let taken = patterns
+            .counting(&picks.chosen)
+            .flat_map(|pattern| patterns.taken(pattern));
         whole.size += taken.map(|&decision| problem.outlays[decision].abs()).sum::<f64>();
         for (row, &price) in patterns.rows.iter().zip(&picks.row_prices) {
             whole.size += (price * priced_limit(row, price)).abs() + (price * picks.activity(row)).abs();
@@ -361,11 +363,14 @@ impl Certificate {
         }
     }
 
-    /// The bound of the designs that take all these patterns, each of another unit.
-    pub fn bound_with(&self, patterns: &Patterns, chosen: &[u32]) -> f64 {
-        let penalties = chosen
-            .iter()
-            .map(|&pattern| rounded_down(self.picks.penalty(patterns, pattern)).max(0.0));
-        self.bound + penalties.sum::<f64>()
+    /// The bound of the designs that need this pattern.
+    pub fn bound_with(&self, patterns: &Patterns, pattern: u32) -> f64 {
+        self.bound + rounded_down(self.picks.penalty(patterns, pattern)).max(0.0)
+    }
+
+    /// The bound of the design that has one pattern for each unit.
+    pub fn bound_of(&self, patterns: &Patterns, chosen: &[u32]) -> f64 {
+        let regret = |pattern| rounded_down(self.picks.regret(patterns, pattern)).max(0.0);
+        self.bound + patterns.counting(chosen).map(regret).sum::<f64>()
     }
 }

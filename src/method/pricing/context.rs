@@ -66,7 +66,7 @@ impl<'c> SearchContext<'c, '_, '_> {
     /// Costs a design exactly, and offers it to the search. Returns its weighted cost, if it has a plan.
     pub fn cost(&mut self, design: &EstimatedDesign) -> Result<Option<f64>> {
         let patterns = &self.lagrangians[0].problem.patterns;
-        let bound = self.root.certificate.bound_with(patterns, &design.chosen);
+        let bound = self.root.certificate.bound_of(patterns, &design.chosen);
         self.objective.cost(&mut self.lagrangians[0], design, bound)
     }
 

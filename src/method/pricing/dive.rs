@@ -99,6 +99,9 @@ pub fn roomiest_design(problem: &PricedProblem, allowed: &[u32], shares: &[f32],
         uses[patterns.unit(pattern)] += f64::from(shares[pattern as usize]);
     }
     let score = |pattern: u32| {
+        if !patterns.is_root(patterns.unit(pattern)) {
+            return f64::from(shares[pattern as usize]);
+        }
         let used = uses[patterns.unit(pattern)];
         let preference = match opening {
             Opening::Used => used - f64::from(NEARLY_SURE),
@@ -133,6 +136,9 @@ pub fn enlarged(
     roomier.into_iter().find_map(|pattern| {
         let mut larger = chosen.to_vec();
         larger[patterns.unit(pattern)] = pattern;
+        for &raised in patterns.raises(pattern) {
+            larger[raised] = lagrangian.picks.chosen[raised];
+        }
         patterns.propagated(larger)
     })
 }
@@ -172,6 +178,10 @@ impl Dive<'_, '_> {
         };
         let mut doubtful = splits(problem, &allowed, &iterate.fractional.shares);
         doubtful.retain(|split| split.fractionality() > NEARLY_SURE);
+        // What a raised unit should choose follows from the roots around it.
+        if doubtful.iter().any(|split| patterns.is_root(split.unit)) {
+            doubtful.retain(|split| patterns.is_root(split.unit));
+        }
         doubtful.sort_by(|a, b| b.share.total_cmp(&a.share));
         let Some(first) = doubtful.first() else {
             let design = likeliest_design(problem, &allowed, &iterate.fractional.shares);

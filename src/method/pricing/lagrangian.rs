@@ -11,6 +11,8 @@ const COUPLING: f64 = 0.5;
 const LEAST_MASS: f64 = 0.5;
 /// Sites that are shut open as if this many of them were to serve each demand.
 const ENTERING: f64 = 2.0;
+/// A unit that is raised by less than this moves as if by this much, which is mostly straight to its best pattern.
+const LEAST_WEIGHT: f32 = 1e-4;
 
 /// The function serves one set of allowed patterns at a time, and keeps its memory from one set to the next.
 pub struct LagrangianFunction<'p> {
@@ -59,14 +61,7 @@ impl<'p> LagrangianFunction<'p> {
 
     /// How much these shares of the patterns take of each decision.
     fn openness(&self, shares: &[f32]) -> Vec<f32> {
-        let patterns = &self.problem.patterns;
-        let mut openness = vec![0.0; patterns.unit_of.len()];
-        for &pattern in &self.allowed {
-            for &decision in patterns.taken(pattern) {
-                openness[decision] += shares[pattern as usize];
-            }
-        }
-        openness
+        self.problem.patterns.openness(&self.allowed, shares)
     }
 
     /// Picks the best patterns at the states' present values, and returns the cost.
@@ -84,18 +79,35 @@ impl<'p> LagrangianFunction<'p> {
         self.scratch.fill(0.0);
         let step_scale = self.relaxation.add_masses(&mut self.scratch);
         self.lead = step_scale.lead;
-        let least_mass = LEAST_MASS * step_scale.lead / patterns.unit_count as f64;
+        let least_mass = LEAST_MASS * step_scale.lead / patterns.root_count as f64;
         let entry = (ENTERING * step_scale.volume / step_scale.listed_volume).min(1.0);
+        let mass_of = |pattern: u32| {
+            patterns
+                .taken(pattern)
+                .iter()
+                .map(|&decision| self.scratch[decision])
+                .sum::<f64>()
+        };
+        let weights = patterns.weights(&self.allowed, shares);
         let mut rates = Vec::with_capacity(patterns.unit_count);
         for (own, &chosen) in patterns.by_unit(&self.allowed).zip(&self.picks.chosen) {
+            let unit = patterns.unit(chosen);
+            if !patterns.is_root(unit) {
+                // Its shares are of the part of the design that raises it, and a small part moves further for the same money.
+                rates.push(rates[patterns.roots[unit]] / f64::from(weights[unit].max(LEAST_WEIGHT)));
+                continue;
+            }
             let mut mass = least_mass;
             let mut open = 0.0;
             for &pattern in own {
                 let share = shares[pattern as usize];
                 if pattern == chosen || share > 0.0 {
-                    let taken = patterns.taken(pattern);
-                    mass = mass.max(taken.iter().map(|&decision| self.scratch[decision]).sum());
-                    open += f64::from(share) * f64::from(!taken.is_empty());
+                    let of_raised = patterns
+                        .raises(pattern)
+                        .iter()
+                        .map(|&raised| mass_of(self.picks.chosen[raised]));
+                    mass = mass.max(mass_of(pattern) + of_raised.sum::<f64>());
+                    open += f64::from(share) * f64::from(!patterns.taken(pattern).is_empty());
                 }
             }
             // Many sites that are barely open may share the same customers, and would overshoot together.
@@ -125,9 +137,14 @@ impl<'p> LagrangianFunction<'p> {
             let with_share = self
                 .allowed
                 .iter()
-                .filter(|&&pattern| fractional.shares[pattern as usize] > 0.0);
+                .copied()
+                .filter(|&pattern| fractional.shares[pattern as usize] > 0.0);
+            let with_share: Vec<u32> = with_share.collect();
             let mut has_new_marks = false;
-            for &pattern in with_share.chain(&self.picks.chosen) {
+            for pattern in patterns
+                .counting(&with_share)
+                .chain(patterns.counting(&self.picks.chosen))
+            {
                 for &decision in patterns.taken(pattern) {
                     has_new_marks |= !marks[decision];
                     marks[decision] = true;

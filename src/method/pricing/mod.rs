@@ -13,6 +13,7 @@
 //! | state, rank | One of the decisions that open an outlet, and its place among them | A size |
 //! | unit | Decisions that are chosen together | A site, over all sizes and periods |
 //! | pattern | One way to take a unit's decisions | When the site opens, and at which size |
+//! | root, raised unit | A unit that always chooses; one that does only if a pattern raises it | A site; the level of its stock at one size and time |
 //! | rent | The price of an outlet's capacity in one state | |
 //! | lead | How far an item's price lies above its cheapest delivery | |
 //! | limit, balance | The priced rows that are no items | A supply or a capacity; what enters a site leaves it |
@@ -33,6 +34,7 @@ mod heuristics;
 mod knapsack;
 mod known_prices;
 mod lagrangian;
+mod listing;
 mod multipliers;
 mod neighbourhood;
 mod objective;

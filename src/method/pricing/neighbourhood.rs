@@ -40,15 +40,16 @@ impl<'v> Neighbourhoods<'v> {
             let Some(unit) = patterns.unit_of[block.first_decision + outlet.states.start] else {
                 continue;
             };
-            let charge = charges[unit].get_or_insert(f32::INFINITY);
+            let charge = charges[patterns.roots[unit]].get_or_insert(f32::INFINITY);
             for route in &shape.routes[outlet.routes.clone()] {
                 if let Some(offset) = shape.items[route.columns.clone()].iter().position(|&own| own == item) {
                     *charge = charge.min(block.costs[route.columns.start + offset]);
                 }
             }
         }
-        let (mut units, others): (Vec<usize>, Vec<usize>) =
-            (0..charges.len()).partition(|&unit| charges[unit].is_some());
+        let (mut units, others): (Vec<usize>, Vec<usize>) = (0..charges.len())
+            .filter(|&unit| patterns.is_root(unit))
+            .partition(|&unit| charges[unit].is_some());
         let charge = |unit: usize| charges[unit].unwrap_or_default();
         units.sort_by(|&a, &b| charge(a).total_cmp(&charge(b)));
         for other in others {
@@ -60,7 +61,7 @@ impl<'v> Neighbourhoods<'v> {
     /// The chosen patterns, and near some demand also those whose penalty at the root is at most `most_penalty`.
     pub fn draw(&mut self, allowed: &[u32], chosen: &[u32], root: &Picks, most_penalty: f64) -> Vec<u32> {
         let patterns = &self.problem.patterns;
-        let is_open = |unit: usize| !patterns.taken(chosen[unit]).is_empty();
+        let is_open = |unit: usize| patterns.is_root(unit) && !patterns.taken(chosen[unit]).is_empty();
         let open_count = (0..chosen.len()).filter(|&unit| is_open(unit)).count();
         let most_open = (2 * FEWEST_OPEN).max(open_count / OPEN_PER_FREED);
         let mut open_left = self.rng.random_range(FEWEST_OPEN..=most_open);
@@ -76,8 +77,8 @@ impl<'v> Neighbourhoods<'v> {
         }
         let stays = |&pattern: &u32| {
             let unit = patterns.unit(pattern);
-            let is_promising = patterns.taken(pattern).is_empty() || root.penalty(patterns, pattern) <= most_penalty;
-            pattern == chosen[unit] || (is_free[unit] && is_promising)
+            let is_promising = patterns.taken(pattern).is_empty() || root.regret(patterns, pattern) <= most_penalty;
+            pattern == chosen[unit] || (is_promising && (is_free[unit] || !patterns.is_root(unit)))
         };
         allowed.iter().copied().filter(stays).collect()
     }

@@ -1,21 +1,20 @@
 //! The first stage as units that each take one of a few patterns, such as a site and when it opens at which size.
+//!
+//! A pattern may raise further units, which choose only if it is taken. That keeps the choices that follow from each
+//! period's size from multiplying a site's patterns.
 
 use std::ops::Range;
 
-use indexmap::IndexMap;
-
-use crate::program::Constraint;
 use crate::tolerances::RULE_SLACK;
-use crate::two_stage::{Design, FirstStage};
-
-/// Listing more patterns than this for one unit would take longer than pricing them saves.
-const MOST_PATTERNS: usize = 512;
+use crate::two_stage::Design;
 
 /// One way of taking all of a unit's decisions.
 pub struct UnitPattern {
     pub unit: usize,
     /// The decisions that it takes, ascending.
     pub taken: Vec<usize>,
+    /// The units that choose if it is taken. They come after its own.
+    pub raises: Vec<usize>,
 }
 
 /// A row of the first stage that ties several units together.
@@ -45,140 +44,20 @@ pub struct Patterns {
     /// Each decision's unit. A source belongs to none.
     pub unit_of: Vec<Option<usize>>,
     pub unit_count: usize,
-    /// The row that the most patterns add to is first. Rows that name a source are left out, which only relaxes the
-    /// program.
+    /// Each unit's root. The units that a root may raise follow it at once.
+    pub roots: Vec<usize>,
+    pub root_count: usize,
+    /// Each unit's first pattern.
+    pub firsts: Vec<u32>,
+    /// The row that the most patterns add to is first. Rows that name a source or a decision of a raised
+    /// unit are left out, which only relaxes the program.
     pub rows: Vec<SharedRow>,
 }
 
-/// The patterns that are still allowed, ascending. Each unit has at least one.
+/// The patterns that are still allowed, ascending. Each unit has at least one, which means nothing if none raises it.
 pub type Allowed = Vec<u32>;
 
-/// Whether a row can still hold, if the decisions up to `last` are settled and just these of them are taken.
-fn can_hold(row: &Constraint, last: usize, taken: &[usize]) -> bool {
-    let mut lowest = 0.0;
-    let mut highest = 0.0;
-    for (decision, value) in row.entries() {
-        if decision > last {
-            lowest += value.min(0.0);
-            highest += value.max(0.0);
-        } else if taken.contains(&decision) {
-            lowest += value;
-            highest += value;
-        }
-    }
-    let (least, most) = row.sense.range(row.rhs);
-    lowest <= most + RULE_SLACK && highest >= least - RULE_SLACK
-}
-
-/// Every way to take a unit's decisions that keeps the rows on them alone; `None` if there are too many.
-fn patterns_of(first_stage: &FirstStage, decisions: &[usize], rows: &[&Constraint]) -> Option<Vec<Vec<usize>>> {
-    let mut patterns = vec![Vec::new()];
-    for &decision in decisions {
-        let fixed = first_stage.decisions[decision].fixed;
-        let mut longer = Vec::new();
-        for taken in patterns {
-            if fixed != Some(true) {
-                longer.push(taken.clone());
-            }
-            if fixed != Some(false) {
-                longer.push([&taken[..], &[decision]].concat());
-            }
-        }
-        longer.retain(|taken| rows.iter().all(|row| can_hold(row, decision, taken)));
-        if longer.len() > MOST_PATTERNS {
-            return None;
-        }
-        patterns = longer;
-    }
-    Some(patterns)
-}
-
-/// Each unit's decisions, ascending.
-fn members_of(first_stage: &FirstStage) -> Vec<Vec<usize>> {
-    let mut is_placed = vec![false; first_stage.decisions.len()];
-    for decision in first_stage.sites.iter().chain(&first_stage.sources).flatten() {
-        is_placed[decision.0] = true;
-    }
-    let mut members = Vec::new();
-    for site in &first_stage.sites {
-        let mut decisions: Vec<usize> = site.iter().map(|decision| decision.0).collect();
-        decisions.sort_unstable();
-        members.push(decisions);
-    }
-    for (decision, is_placed) in is_placed.into_iter().enumerate() {
-        if !is_placed {
-            members.push(vec![decision]);
-        }
-    }
-    members
-}
-
-/// Rows with the same left side become one, as the least and the most of a rule do.
-fn shared_rows(rows: &[&Constraint], patterns: &[UnitPattern], decisions: usize) -> Vec<SharedRow> {
-    let mut merged = IndexMap::new();
-    for row in rows {
-        let left_side: Vec<_> = row
-            .entries()
-            .map(|(decision, value)| (decision, value.to_bits()))
-            .collect();
-        let (least, most) = row.sense.range(row.rhs);
-        let shared = merged.entry(left_side).or_insert_with(|| {
-            let mut values = vec![0.0; decisions];
-            for (decision, value) in row.entries() {
-                values[decision] = value;
-            }
-            let amount = |pattern: &UnitPattern| pattern.taken.iter().map(|&decision| values[decision]).sum();
-            SharedRow {
-                least,
-                most,
-                amounts: patterns.iter().map(amount).collect(),
-            }
-        });
-        shared.least = shared.least.max(least);
-        shared.most = shared.most.min(most);
-    }
-    let mut shared: Vec<SharedRow> = merged.into_values().collect();
-    shared.sort_by_cached_key(|row| row.amounts.iter().filter(|&&amount| amount == 0.0).count());
-    shared
-}
-
 impl Patterns {
-    /// `None` if some unit has too many patterns, or none.
-    pub fn of(first_stage: &FirstStage) -> Option<Self> {
-        let members = members_of(first_stage);
-        let mut unit_of = vec![None; first_stage.decisions.len()];
-        for (unit, decisions) in members.iter().enumerate() {
-            for &decision in decisions {
-                unit_of[decision] = Some(unit);
-            }
-        }
-        let mut own_rows = vec![Vec::new(); members.len()];
-        let mut other_rows = Vec::new();
-        for row in &first_stage.rows {
-            let units: Option<Vec<usize>> = row.entries().map(|(decision, _)| unit_of[decision]).collect();
-            match units.as_deref() {
-                Some([first, rest @ ..]) if rest.iter().all(|unit| unit == first) => own_rows[*first].push(row),
-                Some(_) => other_rows.push(row),
-                None => {}
-            }
-        }
-        let mut patterns = Vec::new();
-        for (unit, decisions) in members.iter().enumerate() {
-            let own = patterns_of(first_stage, decisions, &own_rows[unit])?;
-            if own.is_empty() {
-                return None;
-            }
-            patterns.extend(own.into_iter().map(|taken| UnitPattern { unit, taken }));
-        }
-        let rows = shared_rows(&other_rows, &patterns, unit_of.len());
-        Some(Self {
-            list: patterns,
-            unit_of,
-            unit_count: members.len(),
-            rows,
-        })
-    }
-
     pub fn all(&self) -> Allowed {
         (0..self.list.len() as u32).collect()
     }
@@ -207,12 +86,75 @@ impl Patterns {
         possible
     }
 
+    pub fn raises(&self, pattern: u32) -> &[usize] {
+        &self.list[pattern as usize].raises
+    }
+
+    pub fn is_root(&self, unit: usize) -> bool {
+        self.roots[unit] == unit
+    }
+
+    /// Those of these patterns whose unit is a root, or is raised by another that counts.
+    pub fn counting<'a>(&'a self, patterns: &'a [u32]) -> impl Iterator<Item = u32> + 'a {
+        let mut is_raised = vec![false; self.unit_count];
+        patterns.iter().copied().filter(move |&pattern| {
+            let unit = self.unit(pattern);
+            let counts = self.is_root(unit) || is_raised[unit];
+            for &raised in self.raises(pattern) {
+                is_raised[raised] |= counts;
+            }
+            counts
+        })
+    }
+
+    /// How much of a design each unit chooses in, where each has these shares of its own patterns.
+    pub fn weights(&self, allowed: &[u32], shares: &[f32]) -> Vec<f32> {
+        let mut weights: Vec<f32> = (0..self.unit_count).map(|unit| self.is_root(unit).into()).collect();
+        for &pattern in allowed {
+            for &raised in self.raises(pattern) {
+                weights[raised] += weights[self.unit(pattern)] * shares[pattern as usize];
+            }
+        }
+        weights
+    }
+
+    /// How much these shares of the patterns take of each decision.
+    pub fn openness(&self, allowed: &[u32], shares: &[f32]) -> Vec<f32> {
+        let weights = self.weights(allowed, shares);
+        let mut openness = vec![0.0; self.unit_of.len()];
+        for &pattern in allowed {
+            for &decision in self.taken(pattern) {
+                openness[decision] += weights[self.unit(pattern)] * shares[pattern as usize];
+            }
+        }
+        openness
+    }
+
     fn mark_taken(&self, patterns: &[u32], marks: &mut [bool]) {
-        for &pattern in patterns {
+        for pattern in self.counting(patterns) {
             for &decision in self.taken(pattern) {
                 marks[decision] = true;
             }
         }
+    }
+
+    /// Leaves each unit that nothing raises with its first pattern, so that a design has only one form.
+    fn without_idle_choices(&self, allowed: Allowed) -> Allowed {
+        if self.root_count == self.unit_count {
+            return allowed;
+        }
+        let mut counting = self.counting(&allowed).peekable();
+        let mut kept = Vec::with_capacity(allowed.len());
+        for (unit, &first) in self.firsts.iter().enumerate() {
+            let before = kept.len();
+            kept.extend(std::iter::from_fn(|| {
+                counting.next_if(|&pattern| self.unit(pattern) == unit)
+            }));
+            if kept.len() == before {
+                kept.push(first);
+            }
+        }
+        kept
     }
 
     /// The design of one pattern for each unit, with no source taken.
@@ -222,7 +164,8 @@ impl Patterns {
         design
     }
 
-    /// The patterns that agree with all that a design states. A unit of which none does keeps them all.
+    /// The patterns that agree with all that a design states. A unit of which none does keeps them all, and so does
+    /// a raised one, whose choice is best made afresh.
     pub fn agreeing(&self, among: &[u32], stated: &[Option<bool>]) -> Allowed {
         // A pattern must take as many of the decisions that are stated to be taken as its unit has.
         let mut wanted = vec![0; self.unit_count];
@@ -237,7 +180,7 @@ impl Patterns {
         };
         let mut allowed = Vec::new();
         for own in self.by_unit(among) {
-            let has_any = own.iter().any(agrees);
+            let has_any = self.is_root(self.unit(own[0])) && own.iter().any(agrees);
             allowed.extend(own.iter().filter(|pattern| !has_any || agrees(pattern)));
         }
         allowed
@@ -263,7 +206,7 @@ impl Patterns {
                 }
             }
             if allowed.len() == before {
-                return Some(allowed);
+                return Some(self.without_idle_choices(allowed));
             }
         }
     }

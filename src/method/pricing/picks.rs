@@ -17,13 +17,15 @@ pub fn priced_limit(row: &SharedRow, price: f64) -> f64 {
 pub struct Picks {
     /// A pattern for each unit.
     pub chosen: Vec<u32>,
-    /// The cost of each allowed pattern, without the rows' prices.
+    /// The cost of each allowed pattern with the best of the units that it raises, without the rows' prices.
     pub own_costs: Vec<f64>,
     /// The cost of each allowed pattern, with the rows' prices.
     pub costs: Vec<f64>,
     pub row_prices: Vec<f64>,
     /// The least that the decisions cost, less what the rows' limits are worth.
     pub total: f64,
+    /// For each unit, what the total rises by if it must be raised.
+    raising_costs: Vec<f64>,
 }
 
 /// A unit's change to a pattern that strains a row less.
@@ -40,21 +42,28 @@ impl Picks {
         self.row_prices = row_prices.to_vec();
         self.costs.resize(patterns.list.len(), 0.0);
         self.own_costs.resize(patterns.list.len(), 0.0);
-        self.chosen.clear();
-        for &pattern in allowed {
-            let own: f64 = patterns.taken(pattern).iter().map(|&decision| values[decision]).sum();
-            let rows = patterns.rows.iter().zip(row_prices);
-            let of_rows: f64 = rows.map(|(row, price)| price * row.amounts[pattern as usize]).sum();
-            let cost = own + of_rows;
-            self.own_costs[pattern as usize] = own;
-            self.costs[pattern as usize] = cost;
-            match self.chosen.get_mut(patterns.unit(pattern)) {
-                Some(best) if cost < self.costs[*best as usize] => *best = pattern,
-                Some(_) => {}
-                None => self.chosen.push(pattern),
+        self.chosen.resize(patterns.unit_count, 0);
+        // A unit picks before any that may raise it.
+        for own_patterns in allowed.chunk_by(|&a, &b| patterns.unit(a) == patterns.unit(b)).rev() {
+            let mut best = own_patterns[0];
+            for &pattern in own_patterns {
+                let taken = patterns.taken(pattern).iter().map(|&decision| values[decision]);
+                let raised = patterns
+                    .raises(pattern)
+                    .iter()
+                    .map(|&unit| self.costs[self.chosen[unit] as usize]);
+                let own: f64 = taken.chain(raised).sum();
+                let rows = patterns.rows.iter().zip(row_prices);
+                let of_rows: f64 = rows.map(|(row, price)| price * row.amounts[pattern as usize]).sum();
+                self.own_costs[pattern as usize] = own;
+                self.costs[pattern as usize] = own + of_rows;
+                if own + of_rows < self.costs[best as usize] {
+                    best = pattern;
+                }
             }
+            self.chosen[patterns.unit(best)] = best;
         }
-        self.add_up(patterns);
+        self.add_up(patterns, allowed);
     }
 
     /// Picks like [`Self::at_prices`], but finds the best price for the first row in place of the one that is given.
@@ -82,7 +91,7 @@ impl Picks {
         for &pattern in allowed {
             self.costs[pattern as usize] += self.row_prices[0] * row.amounts[pattern as usize];
         }
-        self.add_up(patterns);
+        self.add_up(patterns, allowed);
     }
 
     /// Every unit's retreats from its chosen pattern, the cheapest first.
@@ -113,8 +122,25 @@ impl Picks {
         own.iter().filter_map(retreat).min_by(|a, b| a.rate.total_cmp(&b.rate))
     }
 
-    fn add_up(&mut self, patterns: &Patterns) {
-        let of_patterns: f64 = self.chosen.iter().map(|&pattern| self.costs[pattern as usize]).sum();
+    fn find_raising_costs(&mut self, patterns: &Patterns, allowed: &[u32]) {
+        let at_first = |unit| if patterns.is_root(unit) { 0.0 } else { f64::INFINITY };
+        self.raising_costs.clear();
+        self.raising_costs.extend((0..patterns.unit_count).map(at_first));
+        for &pattern in allowed {
+            for &raised in patterns.raises(pattern) {
+                let cost = self.raising_costs[patterns.unit(pattern)] + self.regret(patterns, pattern);
+                self.raising_costs[raised] = self.raising_costs[raised].min(cost);
+            }
+        }
+    }
+
+    fn add_up(&mut self, patterns: &Patterns, allowed: &[u32]) {
+        self.find_raising_costs(patterns, allowed);
+        let of_roots = self
+            .chosen
+            .iter()
+            .filter(|&&pattern| patterns.is_root(patterns.unit(pattern)));
+        let of_patterns: f64 = of_roots.map(|&pattern| self.costs[pattern as usize]).sum();
         let rows = patterns.rows.iter().zip(&self.row_prices);
         let of_limits: f64 = rows.map(|(row, &price)| price * priced_limit(row, price)).sum();
         self.total = of_patterns - of_limits;
@@ -125,8 +151,17 @@ impl Picks {
         self.chosen.iter().map(|&pattern| row.amounts[pattern as usize]).sum()
     }
 
-    /// What the total rises by if a unit must take this pattern.
-    pub fn penalty(&self, patterns: &Patterns, pattern: u32) -> f64 {
+    /// What a pattern costs more than the best of its own unit.
+    pub fn regret(&self, patterns: &Patterns, pattern: u32) -> f64 {
         self.costs[pattern as usize] - self.costs[self.chosen[patterns.unit(pattern)] as usize]
+    }
+
+    /// What the total rises by if a design needs this pattern. One that doesn't raise its unit needs only the best.
+    pub fn penalty(&self, patterns: &Patterns, pattern: u32) -> f64 {
+        let unit = patterns.unit(pattern);
+        if pattern == self.chosen[unit] {
+            return 0.0;
+        }
+        self.raising_costs[unit] + self.regret(patterns, pattern)
     }
 }

@@ -3,6 +3,8 @@
 //! Capacity is taken by what enters an outlet, and a size may have its own unit cost. Both pass through the balances
 //! to what it delivers, which makes its deliveries a knapsack.
 
+use std::ops::Range;
+
 use super::paths::{Producer, Upstream, inputs};
 use super::shape::{Route, Shape};
 
@@ -15,19 +17,21 @@ pub struct Premiums {
     pub extras: Vec<Vec<f64>>,
 }
 
-/// The rank of the one state that a producer needs, if it doesn't work in all of them.
-pub fn rank_needed(shape: &Shape, route: &Route) -> Option<usize> {
+/// The ranks of the states that a producer needs one of, if it doesn't work in all of them.
+pub fn ranks_needed(shape: &Shape, route: &Route) -> Option<Range<usize>> {
     let states = &shape.outlets[route.outlet].states;
     let mut needed = route.gates.iter().map(|gate| gate.decisions());
-    let own = needed.find(|gate| gate.len() == 1 && states.len() > 1 && states.contains(&gate.start))?;
-    Some(own.start - states.start)
+    let own = needed.find(|gate| gate != states && states.contains(&gate.start) && gate.end <= states.end)?;
+    Some(own.start - states.start..own.end - states.start)
 }
 
 /// The least cost of a unit of output, among the producers that need the state of this rank, or among all.
 fn least_cost(shape: &Shape, producers: &[(&Producer, f64)], rank: Option<usize>) -> f64 {
     let mut least = f64::INFINITY;
     for (producer, cost) in producers {
-        if rank.is_none() || rank == rank_needed(shape, &shape.routes[producer.route]) {
+        let works_in =
+            |rank| ranks_needed(shape, &shape.routes[producer.route]).is_some_and(|ranks| ranks.contains(&rank));
+        if rank.is_none_or(works_in) {
             least = least.min(cost / producer.output.value);
         }
     }
@@ -77,7 +81,7 @@ impl Premiums {
             least.max(0.0)
         };
         let is_by_state = |producer: &Producer| {
-            rank_needed(shape, &shape.routes[producer.route]).is_some() && inputs(shape, producer).next().is_none()
+            ranks_needed(shape, &shape.routes[producer.route]).is_some() && inputs(shape, producer).next().is_none()
         };
         let usage = least_rise(&self.usages);
         let extras: Vec<f64> = if producers.iter().all(|(producer, _)| is_by_state(producer)) {

@@ -54,13 +54,8 @@ impl FractionalDesign {
 
     /// How much the design takes of each decision.
     pub fn point(&self, patterns: &Patterns) -> Vec<f64> {
-        let mut point = vec![0.0; patterns.unit_of.len()];
-        for (pattern, &share) in patterns.list.iter().zip(&self.shares) {
-            for &decision in &pattern.taken {
-                point[decision] = (point[decision] + f64::from(share)).min(1.0);
-            }
-        }
-        point
+        let openness = patterns.openness(&patterns.all(), &self.shares);
+        openness.into_iter().map(|share| f64::from(share).min(1.0)).collect()
     }
 }
 

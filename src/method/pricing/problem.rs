@@ -11,7 +11,7 @@ use super::patterns::Patterns;
 use super::shape::Shape;
 use crate::method::subproblems::{RecourseEvaluator, RecourseLp};
 use crate::tolerances::WEIGHTLESS_USAGE;
-use crate::two_stage::RowRole;
+use crate::two_stage::{FirstStage, RowRole};
 
 /// About this many of a block's deliveries are looked at for their spread.
 const SAMPLED_DELIVERIES: usize = 2000;
@@ -32,7 +32,7 @@ pub struct PricedProblem {
     pub outlays: Vec<f64>,
     /// The different sets of states that outlets have, ascending.
     pub outlets: Vec<Range<usize>>,
-    /// The decisions that open some route, ascending.
+    /// The decisions that open some route, or have options that do, ascending.
     gates: Vec<usize>,
     /// How far the costs of deliveries typically differ, for a unit. It is the scale of what a design can change.
     pub spread: f32,
@@ -58,12 +58,12 @@ fn spread_of(block: &PricedBlock) -> f32 {
 fn chooses_upstream(shape: &Shape, patterns: &Patterns, few: usize) -> bool {
     let outlets = shape.outlets[1..].iter();
     let outlet_units: Vec<usize> = outlets
-        .filter_map(|outlet| patterns.unit_of[outlet.states.start])
+        .filter_map(|outlet| Some(patterns.roots[patterns.unit_of[outlet.states.start]?]))
         .collect();
     let all = patterns.all();
-    let upstream_choices = patterns
-        .by_unit(&all)
-        .filter(|own| own.len() > 1 && !outlet_units.contains(&patterns.unit(own[0])));
+    let upstream_choices = patterns.by_unit(&all).filter(|own| {
+        own.len() > 1 && patterns.is_root(patterns.unit(own[0])) && !outlet_units.contains(&patterns.unit(own[0]))
+    });
     upstream_choices.count() > few
 }
 
@@ -80,6 +80,10 @@ fn has_stock(block: &PricedBlock) -> bool {
 fn is_worth_pricing(block: &PricedBlock, patterns: &Patterns, evaluator: &RecourseEvaluator) -> bool {
     let tuning = &evaluator.tuning;
     let shape = block.shape();
+    // Cuts see little of what a state saves on each unit, and a site that has levels has many such states.
+    if patterns.root_count < patterns.unit_count && block.ranks() > 1 {
+        return true;
+    }
     if shape.deliveries() < tuning.fewest_ways_per_demand * shape.item_rows.len() {
         return false;
     }
@@ -154,8 +158,12 @@ fn distinct_outlets(blocks: &[PricedBlock]) -> Vec<Range<usize>> {
     outlets
 }
 
-fn gate_decisions(blocks: &[PricedBlock]) -> Vec<usize> {
-    let mut gates = Vec::new();
+fn gate_decisions(blocks: &[PricedBlock], first_stage: &FirstStage) -> Vec<usize> {
+    let mut gates: Vec<usize> = first_stage
+        .refinements
+        .iter()
+        .map(|refinement| refinement.of.0)
+        .collect();
     for alike in blocks.chunk_by(|a, b| a.first_decision == b.first_decision) {
         let block = &alike[0];
         for gate in block.shape().routes.iter().flat_map(|route| &route.gates) {
@@ -172,7 +180,8 @@ impl PricedProblem {
     pub fn of(evaluator: &RecourseEvaluator, purpose: PricingPurpose) -> Option<Self> {
         // Inequalities on lanes do far more for a network of contracted lanes than prices do.
         let is_unsuited = evaluator.program.is_rich_in_inequalities() || !evaluator.prover().is_embedded();
-        if evaluator.work_per_round() < evaluator.tuning.fewest_priced_columns || is_unsuited {
+        let is_small = evaluator.work_per_round() < evaluator.tuning.fewest_priced_columns;
+        if (is_small && evaluator.first_stage().refinements.is_empty()) || is_unsuited {
             return None;
         }
         let roles = evaluator.piece_program().row_roles();
@@ -184,7 +193,7 @@ impl PricedProblem {
         let problem = Self {
             outlays: evaluator.first_stage().costs(),
             outlets: distinct_outlets(&blocks),
-            gates: gate_decisions(&blocks),
+            gates: gate_decisions(&blocks, evaluator.first_stage()),
             spread: spread_of(&blocks[0]),
             price_unit: evaluator.scale().money / evaluator.scale().quantity,
             patterns,
@@ -204,6 +213,9 @@ impl PricedProblem {
 
     /// A measure of how much a pattern lets through. A dearer state of an outlet is taken to be a larger one.
     pub fn room_of(&self, pattern: u32) -> f64 {
+        if !self.patterns.is_root(self.patterns.unit(pattern)) {
+            return 0.0;
+        }
         let of_decision = |&decision: &usize| match self.gates.binary_search(&decision) {
             Ok(_) => 1.0 + self.outlays[decision].abs(),
             Err(_) => 0.0,
@@ -213,13 +225,30 @@ impl PricedProblem {
 
     /// The certificate prices an outlet's rows by its state, so no design may take two states of one.
     fn takes_one_at_a_time(&self, states: &Range<usize>) -> bool {
-        let Patterns { list, unit_of, .. } = &self.patterns;
-        let Some(unit) = unit_of[states.start] else {
+        let Patterns {
+            list,
+            unit_of,
+            roots,
+            firsts,
+            ..
+        } = &self.patterns;
+        let root_of = |state: usize| unit_of[state].map(|unit| roots[unit]);
+        let Some(root) = root_of(states.start) else {
             return false;
         };
-        let first = list.partition_point(|pattern| pattern.unit < unit);
-        let mut own = list[first..].iter().take_while(|pattern| pattern.unit == unit);
-        let states_taken = |taken: &[usize]| taken.iter().filter(|decision| states.contains(decision)).count();
-        states.clone().all(|state| unit_of[state] == Some(unit)) && own.all(|pattern| states_taken(&pattern.taken) <= 1)
+        let rest = &list[firsts[root] as usize..];
+        let own = &rest[..rest.partition_point(|pattern| roots[pattern.unit] == root)];
+        // The most states that each of the root's units takes, with those that it raises.
+        let mut most = vec![0; own.last().map_or(0, |last| last.unit + 1 - root)];
+        for pattern in own.iter().rev() {
+            let taken = pattern
+                .taken
+                .iter()
+                .filter(|decision| states.contains(decision))
+                .count();
+            let by_raised: usize = pattern.raises.iter().map(|unit| most[unit - root]).sum();
+            most[pattern.unit - root] = most[pattern.unit - root].max(taken + by_raised);
+        }
+        states.clone().all(|state| root_of(state) == Some(root)) && most[0] <= 1
     }
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::block::{LooseColumn, OUT_OF_REACH, PricedBlock};
 use super::paths::Paths;
-use super::premiums::rank_needed;
+use super::premiums::ranks_needed;
 
 /// An item's price follows a delivery from an outlet that is open by more than this share, if it has one.
 const FAIRLY_OPEN: f32 = 0.1;
@@ -92,7 +92,7 @@ impl Shortlist {
         for (producer, &cost) in block.structure.upstream.producers.iter().zip(&block.producer_costs) {
             let route = &shape.routes[producer.route];
             // The premiums count from the cheapest of all states, whether or not that is still possible.
-            if cost.is_finite() && (route.is_open(possible) || rank_needed(shape, route).is_some()) {
+            if cost.is_finite() && (route.is_open(possible) || ranks_needed(shape, route).is_some()) {
                 self.paths.add(shape, producer, cost);
             }
         }

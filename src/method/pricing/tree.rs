@@ -176,7 +176,7 @@ impl PriceTree {
             self.floor = self.floor.min(bound);
             return Ok(());
         }
-        let bound_with = |pattern: u32| certificate.bound_with(patterns, &[pattern]);
+        let bound_with = |pattern: u32| certificate.bound_with(patterns, pattern);
         let (allowed, dropped): (Vec<u32>, Vec<u32>) =
             node.allowed.iter().partition(|&&pattern| bound_with(pattern) < cutoff);
         self.floor = dropped.into_iter().map(bound_with).fold(self.floor, f64::min);

@@ -13,7 +13,7 @@ use crate::model::expression::{derived, formula, sum};
 use crate::model::flows::Flows;
 use crate::model::row_label::{RowKind, row_kind};
 use crate::program::{ColumnId, Sense};
-use crate::two_stage::RowRole;
+use crate::two_stage::{Refinement, RowRole};
 
 const POOLED_LOAD: RowKind = row_kind("pooled", "load_by_level").with_role(RowRole::Balance);
 const ONLY_AT_LEVEL: RowKind = row_kind("levelgate", "only_at_level").with_role(RowRole::Implied);
@@ -56,6 +56,12 @@ fn choose_level(model: &mut ModelBuilder, size: SizeId, levels: &[DecisionId]) {
     for node in model.nodes() {
         let terms = levels.iter().map(|&level| (level, 1.0)).chain([(chosen(size), -1.0)]);
         model.add_design_row(&name, node, terms, Sense::Equal, 0.0);
+        let DecisionId(first) = model.tree.place(node, levels[0]);
+        let refinement = Refinement {
+            of: model.tree.place(node, chosen(size)),
+            options: first..first + levels.len(),
+        };
+        model.first_stage.refinements.push(refinement);
         let is_shut = model.decision_mut(node, chosen(size)).fixed == Some(false);
         let is_free = !case.facility_of(size).pools_stock_in(node.period);
         for (rank, &level) in levels.iter().enumerate() {

@@ -27,7 +27,7 @@ pub fn declare(model: &mut ModelBuilder) {
             model.charge_start(closing, |period| facility.closing_cost.in_period(period));
         }
         let options: Vec<DecisionId> = facility.sizes().map(chosen).chain(closing).collect();
-        let own: Vec<DecisionId> = options.iter().copied().chain(further_decisions(model, id)).collect();
+        let own: Vec<DecisionId> = options.iter().copied().chain(entries(model, id)).collect();
         let mut site_decisions = Vec::new();
         for &node in &nodes {
             fix_by_status(model, id, node);
@@ -38,20 +38,11 @@ pub fn declare(model: &mut ModelBuilder) {
     }
 }
 
-/// The decisions that go with a facility's sizes: the levels of its stock, and how it comes to have each size.
-fn further_decisions(model: &ModelBuilder, id: FacilityId) -> Vec<DecisionId> {
-    let case = model.case;
-    let facility = &case.facilities[id];
-    let levels = if facility.pools_stock() { case.level_count() } else { 0 };
-    let mut choices = Vec::new();
-    for size in facility.sizes() {
-        choices.extend((0..levels).map(|rank| Choice::Level(size, rank)));
-        choices.extend([Choice::Start(size), Choice::Resize(size)]);
-    }
-    choices
-        .into_iter()
-        .filter_map(|choice| model.decision(choice))
-        .collect()
+/// The decisions that say how a facility comes to have each size.
+fn entries(model: &ModelBuilder, id: FacilityId) -> Vec<DecisionId> {
+    let sizes = model.case.facilities[id].sizes();
+    let choices = sizes.flat_map(|size| [Choice::Start(size), Choice::Resize(size)]);
+    choices.filter_map(|choice| model.decision(choice)).collect()
 }
 
 /// Charges a size's opening, and makes that or its closing last.
