@@ -29,6 +29,7 @@ SWITCHES = {
     "crossover": "neighbourhoods",
     "restart": "restarts",
     "swaps": "swapped_designs",
+    "refitting": "simplified_programs",
     "neighbourhood_failures": "priced_neighbourhoods",
 }
 # These are counts, and not switches.

@@ -58,6 +58,7 @@ pub use names::{
 pub use network::*;
 pub use origin::{Origin, UNSAMPLED};
 pub use parameters::*;
+pub use pooling::PooledCost;
 pub use quotes::{Offer, Quoter, Shipments, cheapest};
 pub use rate_cards::{Break, CardRates, Load, RateCard};
 pub use remarks::Remarks;

@@ -3,7 +3,9 @@
 //! Safety and cycle stock cost `K √T` for a throughput `T`. The tangent to that at a level `L` is `K (√L + T / √L) / 2`,
 //! so to choose the level with the design leaves the cost linear in the throughput.
 
-use super::ids::{FacilityId, PeriodId, When};
+use std::collections::BTreeSet;
+
+use super::ids::{FacilityId, PeriodId, SizeId, When};
 use super::network::Case;
 use super::parameters::Facility;
 use crate::tolerances::WHOLE_RATIO;
@@ -76,6 +78,48 @@ impl Case {
             fixed: half * root,
             per_load: half / root,
         }
+    }
+
+    /// The most load that a size can have in a period, in any economy.
+    pub(crate) fn most_room(&self, size: SizeId, period: PeriodId) -> f64 {
+        let rooms = self
+            .economies
+            .keys()
+            .map(|economy| self.room(size, When { economy, period }));
+        rooms.fold(0.0, f64::max)
+    }
+
+    /// How many of the highest levels have a next one that is still above all that a size can handle.
+    pub(crate) fn dominated_levels(&self, size: SizeId, period: PeriodId) -> usize {
+        let facility = self.sizes[size].facility;
+        let room = self.most_room(size, period);
+        let is_too_high = |&rank: &usize| self.level(facility, period, rank) >= room;
+        let count = (1..self.level_count()).take_while(is_too_high).count();
+        if self.facilities[facility].pools_stock_in(period) {
+            count
+        } else {
+            0
+        }
+    }
+
+    /// The facilities that pool their stock, and don't hand their throughput to customers in the period that it comes.
+    pub(crate) fn detached_pools(&self) -> BTreeSet<FacilityId> {
+        let mut pooling: BTreeSet<FacilityId> = self
+            .facilities
+            .keys()
+            .filter(|&id| self.facilities[id].pools_stock())
+            .collect();
+        if pooling.is_empty() {
+            return pooling;
+        }
+        for lane in self.lanes.iter().filter(|lane| lane.to.customer().is_some()) {
+            if let Some(id) = lane.from.facility()
+                && !self.facilities[id].holds_stock()
+            {
+                pooling.remove(&id);
+            }
+        }
+        pooling
     }
 
     /// Sets each facility's highest level to the period's mean total demand, weighted by its own `usage`.

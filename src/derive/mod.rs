@@ -5,6 +5,7 @@ mod draws;
 mod miniature;
 mod sample;
 mod sampler;
+mod unpooled;
 mod variants;
 mod what_if;
 

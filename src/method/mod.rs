@@ -16,6 +16,7 @@ mod optimizer;
 pub mod pareto;
 mod patience;
 mod pricing;
+mod refitting;
 mod region;
 mod route;
 mod search_state;

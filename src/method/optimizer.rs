@@ -10,16 +10,17 @@ use super::conclusion::{Caveat, Conclusion, NoPlan, Optimum, Realised};
 use super::miniature::{self, Guess};
 use super::patience::Patience;
 use super::pricing::{KnownPrices, Pricing};
+use super::refitting::{incumbent_plan, refit};
 use super::route::Route;
 use super::search_state::{Proof, SearchState};
 use super::settings::Settings;
 use super::subproblems::{CheckedPlan, Experience, RecourseEvaluator};
 use super::suggestions::offer_suggested;
 use super::{benders, cross_check, lagrangian};
-use crate::objectives::Target;
+use crate::objectives::{MEAN, Target};
 use crate::solver::Prover;
 use crate::tolerances::{LEAST_GAP, SAME_PLAN, TIE};
-use crate::two_stage::{Design, TwoStage};
+use crate::two_stage::{Design, StagedPlan, TwoStage};
 
 /// A relaxation is searched to this gap at the closest, as its best design needn't be the program's.
 const RELAXATION_GAP: f64 = 0.001;
@@ -27,6 +28,11 @@ const RELAXATION_GAP: f64 = 0.001;
 const GRACE: Duration = Duration::from_millis(750);
 /// A time limit below this asks for an answer at once, and so gets no grace.
 const AT_ONCE: Duration = Duration::from_millis(5);
+
+/// After the simpler program that gives the bound, at most this many are drawn around the best plan so far.
+const MOST_REDRAWINGS: usize = 2;
+/// Each simpler program gets this share of the time that is left.
+const SHARE_OF_TIME: f64 = 0.4;
 
 /// A search that has finished. A frontier asks for some targets twice.
 struct Proven {
@@ -205,9 +211,17 @@ impl<'a> Optimizer<'a> {
             proof = self.search_by_prices(&mut state)?;
         }
 
+        if !proof.finished {
+            proof = proof.at_least(self.start_from_simplified(&mut state, name)?);
+            proof.finished = state.is_closed_by(proof.bound);
+        }
         let is_over = proof.finished || (state.incumbent.is_some() && state.out_of_time()?);
         if !is_over {
             proof = self.search_by_cuts(&mut state, route, name)?.at_least(proof.bound);
+        }
+        if !state.searches_ties() || !proof.finished {
+            refit(&mut self.evaluator, &mut state)?;
+            proof.finished |= state.is_closed_by(proof.bound);
         }
         self.remember(&state, proof);
         Ok((state, proof))
@@ -280,6 +294,9 @@ impl<'a> Optimizer<'a> {
             return Ok(earlier);
         }
 
+        if state.is_closed_by(relaxed_bound) {
+            return Ok(Proof::new(relaxed_bound, true));
+        }
         // Prices can find a first design even for a program that they don't suit.
         let mut priced = Proof::NOTHING;
         if starts_cold && state.incumbent.is_none() && self.pricing.step_in(&self.evaluator) {
@@ -344,6 +361,23 @@ impl<'a> Optimizer<'a> {
         Ok(proof)
     }
 
+    fn gap_for_relaxation(state: &SearchState) -> f64 {
+        (state.gap / 2.0).max(RELAXATION_GAP)
+    }
+
+    /// What its own search shows of the `w` of all its designs, which is infinite if none has a plan.
+    fn bound_as_relaxation(&self, found: &SearchState, proof: Proof) -> f64 {
+        match found.point() {
+            None if NoPlan::of(&self.evaluator, found, proof) == NoPlan::Infeasible => f64::INFINITY,
+            Some(best) if self.evaluator.unproven.is_empty() => {
+                // A proof is silent on the designs that were scored, and one of those may be a tie below the winner.
+                let least_scored = found.target.attainment_less(best, TIE * best.size());
+                proof.bound.min(found.scored_bound).min(least_scored)
+            }
+            _ => f64::NEG_INFINITY,
+        }
+    }
+
     /// Searches the program's relaxation, if it has one, for its cuts and its best design. That gets half of the time.
     /// Returns a bound on the `w` of every design, which is infinite if even the relaxation has no plan.
     fn start_from_relaxation(&mut self, state: &SearchState, name: &str) -> Result<f64> {
@@ -354,17 +388,13 @@ impl<'a> Optimizer<'a> {
         let mut relaxed = self.for_derived(relaxation);
         let now = Instant::now();
         let halfway = state.deadline.map(|end| now + end.saturating_duration_since(now) / 2);
-        let gap = (state.gap / 2.0).max(RELAXATION_GAP);
-        let (found, proof) = relaxed.search_to(gap, halfway, &state.target, name)?;
-        let bound = match found.point() {
-            None if NoPlan::of(&relaxed.evaluator, &found, proof) == NoPlan::Infeasible => f64::INFINITY,
-            // A relaxation promises only a mean that is no higher.
-            Some(best) if state.target.is_mean_alone() && relaxed.evaluator.unproven.is_empty() => {
-                // A proof is silent on the designs that were scored, and one of those may be a tie below the winner.
-                let least_scored = state.target.attainment_less(best, TIE * best.size());
-                proof.bound.min(found.scored_bound).min(least_scored)
-            }
-            _ => f64::NEG_INFINITY,
+        let (found, proof) = relaxed.search_to(Self::gap_for_relaxation(state), halfway, &state.target, name)?;
+        let bound = relaxed.bound_as_relaxation(&found, proof);
+        // A relaxation promises only a mean that is no higher.
+        let bound = if state.target.is_mean_alone() || bound == f64::INFINITY {
+            bound
+        } else {
+            f64::NEG_INFINITY
         };
         self.evaluator
             .pool
@@ -372,6 +402,66 @@ impl<'a> Optimizer<'a> {
         if let Some(best) = found.incumbent {
             // The design is costed by making its plan, so that it isn't costed twice when time is short.
             self.evaluator.cheapest_plan(&best.design)?;
+        }
+        Ok(bound)
+    }
+
+    /// Offers the design of one simpler program. Returns that program's bound, and whether the incumbent changed.
+    fn search_simplified(
+        &mut self,
+        state: &mut SearchState,
+        around: Option<&StagedPlan>,
+        name: &str,
+    ) -> Result<(f64, bool)> {
+        let target = if state.target.is_one_cost() {
+            state.target
+        } else {
+            state.target.least(MEAN, [f64::INFINITY; 3])
+        };
+        let now = Instant::now();
+        let end = state
+            .deadline
+            .map(|end| now + end.saturating_duration_since(now).mul_f64(SHARE_OF_TIME));
+        let mut bound = f64::NEG_INFINITY;
+        let design = self
+            .evaluator
+            .program
+            .with_simplified(around, &mut |program: Arc<dyn TwoStage + '_>| {
+                let mut simpler = self.for_derived(program);
+                let (found, proof) = simpler.search_to(Self::gap_for_relaxation(state), end, &target, name)?;
+                // Why there is no plan is for the program's own search to find.
+                if target == state.target && found.incumbent.is_some() {
+                    bound = simpler.bound_as_relaxation(&found, proof);
+                }
+                incumbent_plan(&mut simpler.evaluator, &found)
+            })?;
+        self.evaluator.prover().tally().paths.simplified_programs += 1;
+        let Some(design) = design else {
+            return Ok((bound, false));
+        };
+        let has_won = state.offer_without_cuts(&mut self.evaluator, &design)?;
+        refit(&mut self.evaluator, state)?;
+        Ok((bound, has_won))
+    }
+
+    /// Where neither prices nor cuts can tell some options apart, finds designs by simpler programs. Returns a bound on
+    /// the `w` of every design. To draw a line for a concave cost anew at each plan is slope scaling (Kim and Pardalos, 1999).
+    fn start_from_simplified(&mut self, state: &mut SearchState, name: &str) -> Result<f64> {
+        let is_needed = !self.evaluator.first_stage().are_refinements_on_deliveries();
+        let is_a_repeat = state.incumbent.is_some() && !state.target.is_one_cost();
+        if !is_needed || is_a_repeat || !self.settings.decomposes() || !self.evaluator.tuning.refitting {
+            return Ok(f64::NEG_INFINITY);
+        }
+        let (bound, _) = self.search_simplified(state, None, name)?;
+        for _ in 0..MOST_REDRAWINGS {
+            let around = incumbent_plan(&mut self.evaluator, state)?;
+            if around.is_none() || state.is_closed_by(bound) || state.out_of_time()? {
+                break;
+            }
+            let (_, has_won) = self.search_simplified(state, around.as_ref(), name)?;
+            if !has_won {
+                break;
+            }
         }
         Ok(bound)
     }

@@ -187,6 +187,8 @@ pub struct Tuning {
     pub restart: bool,
     /// Whether the search by prices swaps sites where their capacities hardly matter.
     pub swaps: bool,
+    /// Whether the options of refinements are fitted to plans, and simpler programs searched first.
+    pub refitting: bool,
 }
 
 impl Default for Tuning {
@@ -276,6 +278,7 @@ impl Default for Tuning {
             crossover: true,
             restart: true,
             swaps: true,
+            refitting: true,
         }
     }
 }

@@ -18,6 +18,7 @@ mod flows;
 mod for_target;
 mod ledger;
 mod legend_reader;
+mod levels;
 mod magnitudes;
 mod names;
 mod parts;

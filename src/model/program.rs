@@ -8,7 +8,8 @@ use typed_index_collections::TiVec;
 use super::activity::Activity;
 use super::as_flow::AsFlow;
 use super::bounds::{cheapest_move, wasteful_situations};
-use super::checker::{Checker, Tolerance};
+use super::checker::{Checker, Tolerance, VerifiedPlan};
+use super::levels::{simplified, with_fitting_levels};
 use super::names::period_suffix;
 use super::parts::PeriodParts;
 use super::period::{LegendEntry, PeriodModel, Purpose, RowPlace};
@@ -22,7 +23,7 @@ use crate::objectives::{Foresight, Probabilities};
 use crate::program::{Block, ColumnId};
 use crate::two_stage::{
     Design, FirstStage, Gates, JoinedStages, Magnitudes, MiniatureWork, Quantities, RecourseProgram, RowRole,
-    Separation, Stage, StagedPlan, SubproblemSolver, TwoStage,
+    Separation, SimplifiedWork, Stage, StagedPlan, SubproblemSolver, TwoStage,
 };
 
 /// What is worked out once for all the scenarios of an economy.
@@ -74,6 +75,14 @@ impl<'a> NetworkProgram<'a> {
 
     pub fn decisions_of(&self, road_map: &RoadMap) -> Design {
         road_map.among(self.case, self.choices())
+    }
+
+    fn verified(&self, plan: &StagedPlan) -> Result<VerifiedPlan> {
+        let checker = Checker {
+            case: self.case,
+            tolerance: Tolerance::OWN_PLANS,
+        };
+        checker.verify(self.plan(plan))
     }
 
     fn economy_facts(&self, scenario: ScenarioId) -> &EconomyFacts {
@@ -310,12 +319,23 @@ impl TwoStage for NetworkProgram<'_> {
         work(Arc::new(miniature))
     }
 
-    fn check(&self, plan: &StagedPlan) -> Result<Vec<f64>> {
-        let checker = Checker {
-            case: self.case,
-            tolerance: Tolerance::OWN_PLANS,
+    fn with_simplified(&self, around: Option<&StagedPlan>, work: &mut SimplifiedWork) -> Result<Option<Design>> {
+        let around = around.map(|plan| self.verified(plan)).transpose()?;
+        let simpler = simplified(self.case, around.as_ref());
+        let program = Arc::new(NetworkProgram::new(&simpler));
+        let Some(plan) = work(program.clone())? else {
+            return Ok(None);
         };
-        Ok(checker.verify(self.plan(plan))?.costs())
+        let road_map = with_fitting_levels(self.case, &program.verified(&plan)?);
+        Ok(Some(self.decisions_of(&road_map)))
+    }
+
+    fn refitted(&self, plan: &StagedPlan) -> Result<Design> {
+        Ok(self.decisions_of(&with_fitting_levels(self.case, &self.verified(plan)?)))
+    }
+
+    fn check(&self, plan: &StagedPlan) -> Result<Vec<f64>> {
+        Ok(self.verified(plan)?.costs())
     }
 
     fn waste_column(&self, scenario: ScenarioId) -> Option<(usize, f64)> {

@@ -71,4 +71,8 @@ pub struct PathCounts {
     pub swapped_designs: u64,
     /// Designs whose customers a search by prices gave single sources.
     pub sourced_designs: u64,
+    /// Better designs that came of fitting options to a plan.
+    pub refitted_designs: u64,
+    /// Programs that were searched with lines in place of some refinements.
+    pub simplified_programs: u64,
 }

@@ -48,6 +48,11 @@ pub struct Refinement {
     pub of: DecisionId,
     /// Just one of these is taken with that decision, and none without it. Neighbours are the most alike.
     pub options: Range<usize>,
+    /// Each of the first so many options costs more than the next, in every plan.
+    pub dominated: usize,
+    /// Whether what an option charges for each unit falls on deliveries of the same site and period. Only then can
+    /// prices on the demands tell the options apart.
+    pub falls_on_deliveries: bool,
 }
 
 #[derive(Debug, Clone, Default)]
@@ -128,6 +133,10 @@ impl FirstStage {
             .into_iter()
             .all(|is_settled| is_settled)
             .then_some(assignment)
+    }
+
+    pub fn are_refinements_on_deliveries(&self) -> bool {
+        self.refinements.iter().all(|refinement| refinement.falls_on_deliveries)
     }
 
     /// Whether a design keeps the fixed decisions and the rows.

@@ -15,6 +15,7 @@ pub use first_stage::{Decision, Design, FirstStage, Refinement, as_point, is_fra
 pub use gates::{Gate, Gates};
 pub use magnitudes::{Magnitudes, Scale};
 pub use program::{
-    MiniatureWork, Quantities, RecourseProgram, RowRole, Separation, StagedPlan, SubproblemSolver, TwoStage,
+    MiniatureWork, Quantities, RecourseProgram, RowRole, Separation, SimplifiedWork, StagedPlan, SubproblemSolver,
+    TwoStage,
 };
 pub use stages::{EarlierColumn, JoinedStages, Stage, Ties};

@@ -92,6 +92,9 @@ pub struct Separation<'p> {
 /// What [`TwoStage::with_miniature`] does with a miniature.
 pub type MiniatureWork<'w> = dyn FnMut(Arc<dyn TwoStage + '_>) -> Result<()> + 'w;
 
+/// What [`TwoStage::with_simplified`] does with a simpler program: it gives that one's best plan.
+pub type SimplifiedWork<'w> = dyn FnMut(Arc<dyn TwoStage + '_>) -> Result<Option<StagedPlan>> + 'w;
+
 pub trait TwoStage: RecourseProgram {
     fn first_stage(&self) -> &FirstStage;
 
@@ -126,6 +129,18 @@ pub trait TwoStage: RecourseProgram {
         _work: &mut MiniatureWork,
     ) -> Result<()> {
         Ok(())
+    }
+
+    /// Hands `work` a program without the refinements that don't fall on deliveries, and turns the plan that it finds
+    /// into a design of this one. That program costs about the same near the plan `around`. Without one, **it has every
+    /// plan of this one, at no higher cost in any scenario, and its bound is used as this one's.**
+    fn with_simplified(&self, _around: Option<&StagedPlan>, _work: &mut SimplifiedWork) -> Result<Option<Design>> {
+        Ok(None)
+    }
+
+    /// The plan's design, with the option of each refinement that suits the plan best.
+    fn refitted(&self, plan: &StagedPlan) -> Result<Design> {
+        Ok(plan.design.clone())
     }
 
     /// Each scenario's total cost, or what is wrong with the plan. This must not be computed from the blocks, or it

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::paths::{Upstream, UpstreamColumn, inputs};
-use super::premiums::Premiums;
+use super::premiums::{Premiums, ranks_needed};
 use super::shape::{Route, Shape};
 use crate::method::subproblems::RecourseLp;
 use crate::program::Sense;
@@ -116,8 +116,15 @@ fn cap_by_shortfalls(shape: &Shape, lp: &RecourseLp, floors: &[f32], ceilings: &
 }
 
 impl PricedBlock {
-    /// The new block shares the memory of the costs of `like`, if they are the same.
-    pub fn of(structure: Arc<BlockStructure>, lp: &RecourseLp, first_decision: usize, like: Option<&Self>) -> Self {
+    /// The new block shares the memory of the costs of `like`, if they are the same. `possible` says which of the LP's
+    /// decisions any design may take.
+    pub fn of(
+        structure: Arc<BlockStructure>,
+        lp: &RecourseLp,
+        first_decision: usize,
+        possible: &[bool],
+        like: Option<&Self>,
+    ) -> Self {
         let BlockStructure { shape, upstream } = &*structure;
         let priced_rows = shape.item_rows.iter().chain(&shape.rows[..shape.limit_count]);
         let (floors, mut ceilings): (Vec<_>, Vec<_>) =
@@ -137,7 +144,15 @@ impl PricedBlock {
         let producer_costs: Vec<f64> = upstream
             .producers
             .iter()
-            .map(|producer| usable_cost(lp, producer.column))
+            .map(|producer| {
+                let route = &shape.routes[producer.route];
+                let is_ruled_out = ranks_needed(shape, route).is_some() && !route.is_open(possible);
+                if is_ruled_out {
+                    f64::INFINITY
+                } else {
+                    usable_cost(lp, producer.column)
+                }
+            })
             .collect();
         let premiums = Premiums::of(shape, upstream, &producer_costs, OUT_OF_REACH);
         let delivering = &shape.routes[..shape.delivering];

@@ -55,23 +55,24 @@ fn send(shape: &Shape, activities: &mut [f64], route: usize, amount: f64) {
 }
 
 impl Shortlist {
-    /// Runs of an outlet's deliveries, each with what a state adds to their cost for a unit of load. Where the states
-    /// add nothing, all the deliveries are one run, which is quicker to sum.
+    /// Runs of an outlet's deliveries, each with what a state adds to their cost for a unit of load. Where that is
+    /// the same on every route, all the deliveries are one run, which is quicker to sum.
     fn segments<'s>(
         &'s self,
         block: &'s PricedBlock,
-        listed: &ListedOutlet,
+        listed: &'s ListedOutlet,
         rank: usize,
     ) -> impl Iterator<Item = (Range<usize>, f32)> + use<'s> {
-        let runs = if listed.has_extras {
-            &self.runs[listed.runs.clone()]
-        } else {
-            &[]
-        };
-        let whole = (!listed.has_extras).then(|| (listed.bids.clone(), 0.0));
-        runs.iter()
-            .map(move |run| (run.bids.clone(), block.extras[rank][run.route]))
-            .chain(whole)
+        let runs = &self.runs[listed.runs.clone()];
+        let count = if listed.has_uneven_extras { runs.len() } else { 1 };
+        runs.iter().take(count).map(move |run| {
+            let bids = if listed.has_uneven_extras {
+                &run.bids
+            } else {
+                &listed.bids
+            };
+            (bids.clone(), block.extras[rank][run.route])
+        })
     }
 
     /// An outlet's expansion as a bid: more room is had by outbidding it.

@@ -178,10 +178,8 @@ impl Dive<'_, '_> {
         };
         let mut doubtful = splits(problem, &allowed, &iterate.fractional.shares);
         doubtful.retain(|split| split.fractionality() > NEARLY_SURE);
-        // What a raised unit should choose follows from the roots around it.
-        if doubtful.iter().any(|split| patterns.is_root(split.unit)) {
-            doubtful.retain(|split| patterns.is_root(split.unit));
-        }
+        // What a raised unit should choose follows from the roots around it, and is left to the rounding.
+        doubtful.retain(|split| patterns.is_root(split.unit));
         doubtful.sort_by(|a, b| b.share.total_cmp(&a.share));
         let Some(first) = doubtful.first() else {
             let design = likeliest_design(problem, &allowed, &iterate.fractional.shares);

@@ -113,6 +113,11 @@ fn options_of(first_stage: &FirstStage, refinement: &Refinement) -> Vec<Vec<usiz
     let mut options: Vec<Vec<usize>> = with_value(Some(true)).map(|option| vec![option]).collect();
     if options.is_empty() {
         options.extend(with_value(None).map(|option| vec![option]));
+        // The search by prices is only for costs that are better the lower they are.
+        let first_worthwhile = refinement.options.start + refinement.dominated;
+        if options.contains(&vec![first_worthwhile]) {
+            options.retain(|taken| taken[0] >= first_worthwhile);
+        }
     }
     if options.is_empty() {
         options.push(Vec::new());

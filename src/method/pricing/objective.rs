@@ -5,6 +5,7 @@ use anyhow::{Result, ensure};
 use super::dive::EstimatedDesign;
 use super::lagrangian::LagrangianFunction;
 use super::sourcing::with_sources;
+use crate::method::refitting::refit;
 use crate::method::search_state::SearchState;
 use crate::method::subproblems::RecourseEvaluator;
 use crate::objectives::{Aim, Spread};
@@ -168,6 +169,9 @@ impl<'s, 'a> WeightedObjective<'s, 'a> {
         }
         let has_won = self.state.offer_without_cuts(self.evaluator, &design)?;
         self.fruitless = if has_won { 0 } else { self.fruitless + 1 };
+        if has_won && bound < self.cutoff() {
+            refit(self.evaluator, self.state)?;
+        }
         let costs = self.evaluator.costed.get(&design).and_then(Option::as_ref);
         let cost = costs.map(|costs| dot(&self.weights, costs));
         // Whole sets of designs are ruled out by such bounds, so one that is wrong must not go unseen.

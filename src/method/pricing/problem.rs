@@ -81,8 +81,8 @@ fn is_worth_pricing(block: &PricedBlock, patterns: &Patterns, evaluator: &Recour
     let tuning = &evaluator.tuning;
     let shape = block.shape();
     // Cuts see little of what a state saves on each unit, and a site that has levels has many such states.
-    if patterns.root_count < patterns.unit_count && block.ranks() > 1 {
-        return true;
+    if patterns.root_count < patterns.unit_count {
+        return evaluator.first_stage().are_refinements_on_deliveries();
     }
     if shape.deliveries() < tuning.fewest_ways_per_demand * shape.item_rows.len() {
         return false;
@@ -110,6 +110,7 @@ fn blocks_of(
     purpose: PricingPurpose,
 ) -> Option<Vec<PricedBlock>> {
     let program = evaluator.piece_program();
+    let possible = patterns.possible(&patterns.all());
     let structure_of = |lp: &RecourseLp| {
         // Each stage has the same sources, so the first stands for all.
         let is_source = |decision: usize| patterns.unit_of[decision].is_none();
@@ -118,7 +119,7 @@ fn blocks_of(
         Arc::new(BlockStructure { shape, upstream })
     };
     let (matrix, first) = evaluator.with_lp(0, |lp, first_decision| {
-        let block = PricedBlock::of(structure_of(lp), lp, first_decision, None);
+        let block = PricedBlock::of(structure_of(lp), lp, first_decision, &possible[first_decision..], None);
         (Arc::clone(&lp.matrix), block)
     });
     let has_form = !first.shape().item_rows.is_empty() && first.shape().outlets.len() > 1;
@@ -131,7 +132,7 @@ fn blocks_of(
         } else {
             structure_of(lp)
         };
-        PricedBlock::of(structure, lp, first_decision, Some(&first))
+        PricedBlock::of(structure, lp, first_decision, &possible[first_decision..], Some(&first))
     };
     let mut blocks: Vec<PricedBlock> = (1..evaluator.piece_count())
         .into_par_iter()

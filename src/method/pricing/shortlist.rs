@@ -32,8 +32,8 @@ pub struct ListedOutlet {
     pub outlet: usize,
     pub runs: Range<usize>,
     pub bids: Range<usize>,
-    /// Whether the outlet's states differ in their unit costs.
-    pub has_extras: bool,
+    /// Whether some state adds more to a unit of load on one of its routes than on another.
+    pub has_uneven_extras: bool,
 }
 
 /// A route that delivers, and may be open.
@@ -253,7 +253,7 @@ impl Shortlist {
                 outlet,
                 runs,
                 bids: run.bids.clone(),
-                has_extras: false,
+                has_uneven_extras: false,
             });
         }
         if !run.bids.is_empty()
@@ -261,7 +261,11 @@ impl Shortlist {
         {
             listed.runs.end += 1;
             listed.bids.end = run.bids.end;
-            listed.has_extras |= block.extras.iter().any(|extras| extras[run.route] != 0.0);
+            let first_route = self.runs.get(listed.runs.start).unwrap_or(&run).route;
+            listed.has_uneven_extras |= block
+                .extras
+                .iter()
+                .any(|extras| extras[run.route] != extras[first_route]);
             self.runs.push(run);
         }
     }

@@ -112,6 +112,12 @@ impl SearchState {
         self.closes_to(self.gap, self.gap_amount, phase, bound)
     }
 
+    /// Whether a bound on the `w` of every design ends the search, as the gap is too wide for ties to matter.
+    pub fn is_closed_by(&self, bound: f64) -> bool {
+        self.point()
+            .is_some_and(|point| !self.searches_ties() && bound.is_finite() && self.is_within_gap(point, bound))
+    }
+
     /// Whether what is left of a phase are true ties, which are worth searching at any gap.
     pub fn leaves_only_ties(&self, phase: &Phase, bound: f64) -> bool {
         self.searches_ties() || self.closes_to(DEFAULT_GAP, 0.0, phase, bound)

@@ -20,6 +20,7 @@ const ONLY_AT_LEVEL: RowKind = row_kind("levelgate", "only_at_level").with_role(
 
 pub fn declare(model: &mut ModelBuilder, flows: &Flows) {
     let case = model.case;
+    let detached = case.detached_pools();
     for (id, facility) in case.facilities.iter_enumerated() {
         if case.carrying_rate > 0.0 && facility.turns.any(f64::is_finite) {
             for product in counted_products(case, facility) {
@@ -28,20 +29,20 @@ pub fn declare(model: &mut ModelBuilder, flows: &Flows) {
             }
         }
         if facility.pools_stock() {
-            pool(model, id, flows);
+            pool(model, id, flows, !detached.contains(&id));
         }
     }
 }
 
 /// The levels together bear all of a facility's load.
-fn pool(model: &mut ModelBuilder, id: FacilityId, flows: &Flows) {
+fn pool(model: &mut ModelBuilder, id: FacilityId, flows: &Flows, delivers_at_once: bool) {
     let case = model.case;
     let mut parts = Vec::new();
     for size in case.facilities[id].sizes() {
         let levels: Vec<DecisionId> = (0..case.level_count())
             .filter_map(|rank| model.decision(Choice::Level(size, rank)))
             .collect();
-        choose_level(model, size, &levels);
+        choose_level(model, size, &levels, delivers_at_once);
         for (rank, &level) in levels.iter().enumerate() {
             parts.push(bear_at(model, size, rank, level));
         }
@@ -50,7 +51,7 @@ fn pool(model: &mut ModelBuilder, id: FacilityId, flows: &Flows) {
 }
 
 /// A size that is open has one level. In a period in which the stock costs nothing, that is the first.
-fn choose_level(model: &mut ModelBuilder, size: SizeId, levels: &[DecisionId]) {
+fn choose_level(model: &mut ModelBuilder, size: SizeId, levels: &[DecisionId], falls_on_deliveries: bool) {
     let case = model.case;
     let name = model.tokens.name("planned", size.into(), None);
     for node in model.nodes() {
@@ -60,6 +61,8 @@ fn choose_level(model: &mut ModelBuilder, size: SizeId, levels: &[DecisionId]) {
         let refinement = Refinement {
             of: model.tree.place(node, chosen(size)),
             options: first..first + levels.len(),
+            dominated: case.dominated_levels(size, node.period),
+            falls_on_deliveries,
         };
         model.first_stage.refinements.push(refinement);
         let is_shut = model.decision_mut(node, chosen(size)).fixed == Some(false);
