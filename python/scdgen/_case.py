@@ -13,7 +13,17 @@ from ._options import listed
 from ._places import Places
 
 Example = Literal[
-    "starter", "depots", "wine", "wine-sampled", "small", "distribution", "manufacturer", "carbon", "expansion"
+    "starter",
+    "depots",
+    "wine",
+    "wine-sampled",
+    "small",
+    "distribution",
+    "manufacturer",
+    "carbon",
+    "expansion",
+    "importer",
+    "recycler",
 ]
 Settings = Union[Mapping[str, Any], str, "os.PathLike[str]", None]
 

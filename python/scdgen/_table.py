@@ -63,8 +63,8 @@ class Sheets(Mapping[str, Sheet]):
 class Plan(Sheets):
     """What one row builds, and how it is operated in each scenario. These are the tables of a plan in a run folder.
 
-    Every plan has "design", "flows", "production", "shortfalls", "expansions" and "scenario_costs". A case with stock
-    adds "stock", and one with periods "period_costs" and "road_map".
+    Every plan has "design", "flows", "production", "shortfalls", "expansions", "scenario_costs" and
+    "cost_categories". A case with stock adds "stock", and one with periods "period_costs" and "road_map".
     """
 
 

@@ -11,7 +11,7 @@ use crate::workflow::rate::{RateQuery, rate};
 
 /// Show how the cost of a unit on a lane is made up, term by term
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  scdgen rate cases/importer Shenzhen Rotterdam kettles")]
+#[command(after_help = "Example:\n  scdgen rate cases/importer Shenzhen Oakland kettles")]
 pub struct RateArgs {
     /// A folder of tables, or a workbook
     case: PathBuf,

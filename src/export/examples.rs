@@ -30,6 +30,10 @@ pub enum Example {
     Carbon,
     /// What to open in which of five years, with stock and a supplier that may not last
     Expansion,
+    /// Carriers' rates, duty that may rise, pooled stock, and a port that may close for a while
+    Importer,
+    /// Gate fees, by-products and disposal, for a shredder of old appliances
+    Recycler,
 }
 
 impl Example {
@@ -58,6 +62,12 @@ impl Example {
             Self::Expansion => bundled!("expansion":
                 "periods.csv", "suppliers.csv", "facilities.csv", "production.csv", "bom.csv", "customers.csv",
                 "arcs.csv", "scenarios.csv", "case.toml"),
+            Self::Importer => bundled!("importer":
+                "periods.csv", "products.csv", "suppliers.csv", "facilities.csv", "customers.csv", "arcs.csv",
+                "rates.csv", "scenarios.csv", "service.csv", "whatifs.csv", "case.toml"),
+            Self::Recycler => bundled!("recycler":
+                "suppliers.csv", "facilities.csv", "production.csv", "bom.csv", "customers.csv", "arcs.csv",
+                "scenarios.csv", "case.toml"),
         };
         let owned = files.iter().map(|&(name, text)| (name.to_owned(), text.to_owned()));
         CaseFiles(owned.collect())

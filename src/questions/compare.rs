@@ -19,7 +19,8 @@ use crate::options::Selection;
 use crate::planning::{KeptDesign, NearestPlan, Planner, among_rows_of};
 use crate::report::{Headline, Money, changes, names, printable};
 use crate::results::columns::{
-    BASE_DESIGN_MEAN, CLOSED, INCREASE, MISSES_NOTE, OF_MISSES, OPENED, REGRET, RELAXED, RELAXED_MEAN, RETIMED,
+    BASE_DESIGN_MEAN, CLOSED, INCREASE, MISS_PROBABILITY, MISSED_DEMAND, MISSED_SERVICE, MISSED_SHARE, MISSES_NOTE,
+    NEAREST_MEAN, OPENED, REGRET, RELAXED, RELAXED_INCREASE, RELAXED_MEAN, RETIMED,
 };
 use crate::results::{Bar, BarChart, Chart, Figures, Job, Performed, Row, Solved, Status, Table, difference};
 use crate::text::sha256;
@@ -137,8 +138,13 @@ impl Question for Compare {
             &RETIMED,
             &RELAXED,
             &RELAXED_MEAN,
+            &RELAXED_INCREASE,
+            &MISS_PROBABILITY,
+            &MISSED_DEMAND,
+            &MISSED_SERVICE,
+            &MISSED_SHARE,
+            &NEAREST_MEAN,
         ];
-        table.topic.later_columns = OF_MISSES;
         table.topic.columns_note = Some(columns_note(table, target));
         table.topic.chart = Some(chart(table));
         table.topic.opening = Some(Headline::opening(table, Some(0), |headline| {

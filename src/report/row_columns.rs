@@ -11,10 +11,7 @@ pub fn shown_columns(table: &Table) -> Vec<PageColumn> {
     let money_digits = money_digits(table);
     let mut shown = Vec::new();
     for &column in columns::ALL {
-        if column.scope == Scope::Topic
-            && !column.is_among(table.topic.columns)
-            && !column.is_among(table.topic.later_columns)
-        {
+        if column.scope == Scope::Topic && !column.is_among(table.topic.columns) {
             continue;
         }
         let cells: Vec<Cell> = table

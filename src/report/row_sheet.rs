@@ -3,7 +3,7 @@
 use crate::results::{Sheet, Table, columns};
 
 pub fn row_sheet(table: &Table) -> Sheet {
-    let columns = columns::for_scripts(table.topic.columns, table.topic.later_columns);
+    let columns = columns::for_scripts(table.topic.columns);
     let mut lines = Vec::new();
     for row in &table.rows {
         let cells = columns.iter().map(|column| (column.cell)(row, &table.summary));

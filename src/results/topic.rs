@@ -9,8 +9,7 @@ pub struct Topic {
     pub title: Option<&'static str>,
     /// Its columns besides those of every table, in the order that scripts get them.
     pub columns: &'static [&'static Column],
-    /// Further columns of its own, which scripts get last of all.
-    pub later_columns: &'static [&'static Column],
+
     /// A sentence that says how to read those columns.
     pub columns_note: Option<String>,
     /// Every row is about one design that was given, or chosen beforehand.

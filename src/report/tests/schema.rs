@@ -46,7 +46,7 @@ fn generated_schema_is_up_to_date() {
         .filter(|column| column.scope == Scope::Topic)
         .collect();
     let mut properties = json!({});
-    for column in columns::for_scripts(&of_topics, &[]) {
+    for column in columns::for_scripts(&of_topics) {
         properties[column.name] = property(column);
     }
     let row = &mut schema["$defs"]["row"];

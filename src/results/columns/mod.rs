@@ -18,15 +18,14 @@ pub fn named(name: &str) -> &'static Column {
         .unwrap_or(&column::USUAL)
 }
 
-/// The columns of CSV and JSON, in their order, for a table whose topic has these of its own, and the `later` ones
-/// that came after those of every table.
-pub fn for_scripts(of_topic: &[&'static Column], later: &[&'static Column]) -> Vec<&'static Column> {
+/// The columns of CSV and JSON, in their order, for a table whose topic has these of its own.
+pub fn for_scripts(of_topic: &[&'static Column]) -> Vec<&'static Column> {
     let mut columns = [FIRST_FOR_SCRIPTS, of_topic].concat();
     for &column in ALL {
         if column.scope == Scope::EveryTable && !column.is_among(&columns) {
             columns.push(column);
         }
     }
-    columns.extend(later);
+
     columns
 }
