@@ -8,12 +8,12 @@ use std::ops::Range;
 
 use microlp::{ComparisonOp, OptimizationDirection, Problem, Variable};
 
+use super::identity::Standing;
 use super::ids::{EconomyId, FacilityId, LaneId, PeriodId, ProcessId, ProductId, Site, SizeId, Subject, When};
 use super::names::quoted;
 use super::needs::Fault;
 use super::network::Case;
 use super::scenario::Outage;
-use super::sites::Standing;
 use super::yields::Yields;
 use crate::tolerances::ENDLESS_GAIN;
 

@@ -1,11 +1,10 @@
 //! Which features a case makes use of.
 
 use super::column::InputColumn;
+use super::identity::Standing;
 use super::ids::{FacilityId, PeriodId, Site, When};
-use super::network::{Case, Units};
+use super::network::{Case, ServiceLevel, Units};
 use super::parameters::{Facility, Lane};
-use super::service::ServiceLevel;
-use super::sites::Standing;
 use super::varying::Varying;
 
 impl Case {

@@ -1,6 +1,6 @@
 //! Distances between coordinates.
 
-use super::sites::{Identity, Place};
+use super::identity::{Identity, Place};
 
 /// The Earth's mean radius.
 const RADIUS_KM: f64 = 6371.0088;

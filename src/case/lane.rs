@@ -3,15 +3,19 @@
 use std::sync::{Arc, LazyLock};
 
 use super::column::InputColumn;
+use super::identity::Standing;
 use super::ids::{PeriodId, ProductId, When};
 use super::network::Case;
 use super::parameters::{Lane, LaneTerms};
-use super::sites::Standing;
 use super::varying::{Extent, Varying};
 
 const DAYS_IN_A_YEAR: f64 = 365.0;
 
-static DEFAULT_TERMS: LazyLock<LaneTerms> = LazyLock::new(|| LaneTerms::new(Varying::default_of));
+/// The terms of a lane that states none.
+fn default_terms() -> &'static LaneTerms {
+    static TERMS: LazyLock<LaneTerms> = LazyLock::new(|| LaneTerms::new(Varying::default_of));
+    &TERMS
+}
 
 /// What one unit pays on a lane, term by term.
 #[derive(Debug, Clone, Copy, Default)]
@@ -47,12 +51,15 @@ fn charged(rate: Option<f64>, measure: f64) -> f64 {
 
 impl Lane {
     pub fn terms(&self) -> &LaneTerms {
-        self.stated_terms.as_deref().unwrap_or(&DEFAULT_TERMS)
+        self.stated_terms.as_deref().unwrap_or_else(|| default_terms())
     }
 
     /// Its terms, which no other lane shares from then on.
     pub fn terms_mut(&mut self) -> &mut LaneTerms {
-        Arc::make_mut(self.stated_terms.get_or_insert_with(|| Arc::new(DEFAULT_TERMS.clone())))
+        Arc::make_mut(
+            self.stated_terms
+                .get_or_insert_with(|| Arc::new(default_terms().clone())),
+        )
     }
 
     /// Its own parameters, and then its terms if it states any.

@@ -7,6 +7,7 @@ use typed_index_collections::TiVec;
 use super::fingerprint::Fingerprint;
 use super::geography::Geography;
 use super::history::History;
+use super::identity::Identity;
 use super::ids::{
     CustomerId, EconomyId, FacilityId, LaneId, PeriodId, ProcessId, ProductId, Site, SizeId, Subject, SupplierId, When,
 };
@@ -16,9 +17,7 @@ use super::rate_cards::RateCard;
 use super::remarks::Remarks;
 use super::restrictions::Restrictions;
 use super::scenario::{Economy, Scenario};
-use super::service::ServiceLevel;
-use super::sites::Identity;
-use super::varying::Extent;
+use super::varying::{Extent, Varying};
 use super::what_if::WhatIf;
 use crate::errors::Mistakes;
 use crate::ids::ScenarioId;
@@ -393,4 +392,20 @@ impl Case {
         let probabilities = self.scenarios.iter().map(|scenario| scenario.probability).collect();
         Probabilities::new(probabilities, variance_factor)
     }
+}
+
+/// In every scenario, at least `share` of these customers' demand arrives over lanes that are no longer than `distance`,
+/// and take no more than `days`.
+#[derive(Debug, Clone)]
+pub struct ServiceLevel {
+    /// The group as its author wrote it.
+    pub label: String,
+    /// The group's customers, ascending.
+    pub customers: Vec<CustomerId>,
+    pub distance: f64,
+    pub days: f64,
+    /// The share in each period. It isn't stated where the level doesn't hold.
+    pub share: Varying,
+    /// The cost in each period of a unit that the level lacks. It isn't stated where the level must be met.
+    pub penalty: Varying,
 }

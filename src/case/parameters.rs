@@ -11,12 +11,12 @@ use super::column::Holds::{Amount, Chance, Count, Flag, Label, Limit, Positive, 
 use super::column::OnFailure::{StatesOutage, ZeroIfOriginLeaks};
 use super::column::Unstated::{Refused, Zero};
 use super::column::{CaseField, InputColumn, column};
-use super::ids::{FacilityId, LaneId, ProductId, Site};
+use super::identity::{Identity, Standing};
+use super::ids::{FacilityId, LaneId, ProductId, Site, When};
 use super::rate_cards::CardRates;
 use super::requirement::Requirement::{MinFlow, MinStock, MinSupply, MinThroughput, StockLimits};
-use super::sites::{Identity, Standing};
 use super::varying::Varying;
-use super::words::Words;
+use super::words::{Measure, Words};
 
 /// Declares a struct with some plain fields and a [`Varying`] for each parameter. A parameter's
 /// field has its column's name, and is written `name: Holds("synonyms") .option() .option(),`.
@@ -414,4 +414,15 @@ with_parameters! {
         .format_3().by_product().by_period().default(0.0)
         .quantity()
         .in_ampl("in_transit"),
+}
+
+impl Measures {
+    /// `None` where products.csv doesn't state it.
+    pub fn of(&self, measure: Measure, product: ProductId) -> Option<f64> {
+        let table = match measure {
+            Measure::Weight => &self.weight,
+            Measure::Volume => &self.volume,
+        };
+        table.stated(product, When::default())
+    }
 }

@@ -1,26 +1,9 @@
 //! A row of service.csv: how much of a group's demand must arrive from near enough, or soon enough.
 
-use super::ids::{CustomerId, PeriodId, ProductId, Site, When};
-use super::network::Case;
+use super::ids::{PeriodId, ProductId, Site, When};
+use super::network::{Case, ServiceLevel};
 use super::parameters::Lane;
-use super::varying::Varying;
 use crate::tolerances::INPUT_ROUNDING;
-
-/// In every scenario, at least `share` of these customers' demand arrives over lanes that are no longer than `distance`,
-/// and take no more than `days`.
-#[derive(Debug, Clone)]
-pub struct ServiceLevel {
-    /// The group as its author wrote it.
-    pub label: String,
-    /// The group's customers, ascending.
-    pub customers: Vec<CustomerId>,
-    pub distance: f64,
-    pub days: f64,
-    /// The share in each period. It isn't stated where the level doesn't hold.
-    pub share: Varying,
-    /// The cost in each period of a unit that the level lacks. It isn't stated where the level must be met.
-    pub penalty: Varying,
-}
 
 impl ServiceLevel {
     pub fn includes(&self, site: Site) -> bool {

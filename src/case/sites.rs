@@ -1,42 +1,9 @@
-//! What every site has, and what follows from the parameters of a supplier, a facility or a customer.
+//! What follows from the parameters of a supplier, a facility or a customer.
 
+use super::identity::{Identity, Standing};
 use super::ids::{ProductId, SizeId, When};
 use super::parameters::{Customer, Facility, Supplier};
 use crate::tolerances::BIG_M_MARGIN;
-
-#[derive(Debug, Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
-pub struct Place {
-    pub latitude: f64,
-    pub longitude: f64,
-}
-
-/// A place on a plane.
-#[derive(Debug, Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
-pub struct PlanePoint {
-    pub x: f64,
-    pub y: f64,
-}
-
-/// What the `status` column says of a facility, a supplier or a lane.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Standing {
-    Candidate,
-    Open,
-    Closed,
-    /// Open in at least one period. Only a case that is narrowed to given facilities has it.
-    Used,
-}
-
-/// What every site has.
-#[derive(Debug, Clone)]
-pub struct Identity {
-    pub name: String,
-    pub place: Option<Place>,
-    /// Only a site that has no place on the globe has one on the plane.
-    pub point: Option<PlanePoint>,
-    /// A label that makes a group of sites.
-    pub kind: Option<String>,
-}
 
 /// How many units fit a limit, where each takes `usage` of it. It is never less than that by rounding.
 pub fn units_in(limit: f64, usage: f64) -> f64 {
@@ -61,17 +28,6 @@ macro_rules! has_identity {
     )*};
 }
 has_identity!(Supplier, Facility, Customer);
-
-impl Standing {
-    /// Whether the contract of a supplier or a lane is taken, where its status settles that.
-    pub fn forced_contract(self) -> Option<bool> {
-        match self {
-            Self::Candidate => None,
-            Self::Open | Self::Used => Some(true),
-            Self::Closed => Some(false),
-        }
-    }
-}
 
 impl Supplier {
     /// A supplier that is closed needs a contract, which it can't have.

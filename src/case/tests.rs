@@ -1,6 +1,7 @@
 //! What only the library shows: scenarios, samples in memory and comparisons.
 
 use super::*;
+use super::{LaneTerms, Measures};
 use crate::derive::Sampler;
 use crate::export::{CaseFiles, Example};
 use crate::input::{is_case, read_comparisons};
@@ -153,6 +154,8 @@ fn the_manual_lists_every_parameter_as_it_is_read() {
         ("production", Process::PARAMETERS),
         ("customers", Customer::PARAMETERS),
         ("arcs", Lane::PARAMETERS),
+        ("arcs", LaneTerms::PARAMETERS),
+        ("products", Measures::PARAMETERS),
     ];
     for (table, columns) in tables {
         let rows: Vec<Vec<&str>> = manual

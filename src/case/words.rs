@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use super::ids::{ProductId, When};
-use super::parameters::Measures;
 use super::varying::Varying;
 
 /// What a usage may be, in place of a number.
@@ -38,17 +37,6 @@ impl Measure {
 
     pub fn of_code(code: f64) -> Option<Self> {
         Self::ALL.into_iter().find(|measure| measure.code() == code)
-    }
-}
-
-impl Measures {
-    /// `None` where products.csv doesn't state it.
-    pub fn of(&self, measure: Measure, product: ProductId) -> Option<f64> {
-        let table = match measure {
-            Measure::Weight => &self.weight,
-            Measure::Volume => &self.volume,
-        };
-        table.stated(product, When::default())
     }
 }
 

@@ -39,6 +39,41 @@ const WIDE: [(&str, &str); 7] = [
     ("comparisons.csv", ",mean,risk\nmean,1,1/3\nrisk,3,1\n"),
 ];
 
+/// Products with measures and families, rate cards that price a history, a ledger's lines, and sites on a plane.
+const SHIPPED: [(&str, &str); 7] = [
+    (
+        "products.csv",
+        "product,weight,volume,value,family\nnail,0.5,0.1,3,metal\nore,2,1,1,metal\n",
+    ),
+    (
+        "facilities.csv",
+        "facility,product,fixed_cost,capacity,usage,turns,pooled_cost,cost_category,x,y\n\
+         F,,10,500,weight,,2,rent,0,0\nF,metal,,,,12,,,,\n",
+    ),
+    (
+        "customers.csv",
+        "customer,product,demand,max_demand,x,y\nC,nail,4,9,30,40\nD,ore,2,,-5,12\n",
+    ),
+    (
+        "arcs.csv",
+        "from,to,product,rate_card,shipment_weight,duty_rate,speed,cost_category\n\
+         F,customers,,parcel|truck,,5%,400,freight\nF,D,ore,truck,30,,,\n",
+    ),
+    (
+        "rates.csv",
+        "rate_card,max_distance,min_weight,per_shipment,per_distance,per_weight,minimum,vehicle_weight\n\
+         parcel,100,,4,,1,,\nparcel,100,10,4,,0.8,15,\ntruck,,,50,1,,,1000\n",
+    ),
+    (
+        "history.csv",
+        "from,to,product,quantity,shipment\nF,C,nail,3,1\nF,C,ore,1,1\nF,C,nail,40,2\n",
+    ),
+    (
+        "case.toml",
+        "carrying_rate = 0.2\ncurrency = \"USD\"\nunit = \"cases\"\n",
+    ),
+];
+
 /// Every table and every key of the full network.
 const FULL: [(&str, &str); 9] = [
     ("scenarios.csv", "scenario,probability\nlow,0.25\nboom,0.75\n"),
@@ -214,6 +249,10 @@ fn seeds(scratch: &Path) -> Vec<Folder> {
         texts(&MAPPED),
         texts(&MAPPED),
         texts(&MAPPED),
+        of(Example::Importer.files()),
+        of(Example::Recycler.files()),
+        texts(&SHIPPED),
+        texts(&SHIPPED),
         workbook,
         vec![(
             "book.xls".to_owned(),
@@ -290,6 +329,7 @@ fn assert_round_trip(case: &Case) {
 fn every_parameter_survives_being_written() {
     assert_round_trip(&Case::from_tables(TIMED).unwrap());
     assert_round_trip(&Case::from_tables(MAPPED).unwrap());
+    assert_round_trip(&Case::from_tables(SHIPPED).unwrap());
     let case = Case::from_tables(FULL.into_iter().chain([TIMED[0]])).unwrap();
     let mut random = ChaCha8Rng::seed_from_u64(1);
     let mut filled = case.over(
@@ -312,6 +352,7 @@ fn every_parameter_survives_being_written() {
         lane.length = lane.distance.greatest();
         lane.max_distance = Varying::constant(1.0);
     }
+    filled.settle();
     filled.list_scenarios().unwrap();
     assert_round_trip(&filled);
 }

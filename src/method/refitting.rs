@@ -4,7 +4,7 @@ use anyhow::Result;
 
 use super::search_state::SearchState;
 use super::subproblems::RecourseEvaluator;
-use crate::two_stage::{StagedPlan, TwoStage};
+use crate::two_stage::StagedPlan;
 
 /// A design's options are fitted to its plan at most this many times in a row.
 const MOST_FITTINGS: usize = 4;

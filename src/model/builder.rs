@@ -8,7 +8,6 @@ use std::ops::Range;
 use typed_index_collections::TiVec;
 
 use super::activity::{Activities, Activity};
-use super::decisions::size_states;
 use super::expression::{Limit, Number, Relation, Sum};
 use super::names::{Tokens, period_suffix};
 use super::row_label::RowLabel;
@@ -281,4 +280,14 @@ impl<'a> ModelBuilder<'a> {
             limit: limit.into(),
         });
     }
+}
+
+/// The states of each size: its own decision, or one for each level if its facility pools its stock. What a unit costs
+/// at a facility then follows from its one state, as the search by prices needs.
+fn size_states(case: &Case, choices: &[Choice]) -> TiVec<SizeId, Range<usize>> {
+    let states = |size: SizeId| match choices.binary_search(&Choice::Level(size, 0)) {
+        Ok(first) => first..first + case.level_count(),
+        Err(_) => size.0..size.0 + 1,
+    };
+    case.sizes.keys().map(states).collect()
 }

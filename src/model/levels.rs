@@ -1,7 +1,6 @@
 //! Fits the levels of pooled stock to a plan, and simplifies a case whose levels would slow its search.
 
 use super::checker::VerifiedPlan;
-use super::period_program::PeriodProgram;
 use crate::case::{Case, Choice, PeriodId, RoadMap, SizeId};
 
 fn mean_load(case: &Case, verified: &VerifiedPlan, size: SizeId, period: PeriodId) -> f64 {

@@ -43,10 +43,11 @@ pub fn grid(table: &Table) -> Option<PageTable> {
     }
 
     let shows_ids = table.rows.len() > 1;
-    let mut sheet = Sheet::new("road_map", "Road map", "id", []).and_columns(PeriodFigures::sheet(&[]).columns);
+    let together = PeriodFigures::sheet(shown_rows.iter().flat_map(|shown| &shown.row.periods));
+    let mut sheet = Sheet::new("road_map", "Road map", "id", []).and_columns(together.columns);
+    let mut lines = together.rows.into_iter();
     for ShownRow { row, .. } in shown_rows {
-        let lines = PeriodFigures::sheet(&row.periods).rows;
-        for (period, line) in lines.into_iter().enumerate() {
+        for (period, line) in lines.by_ref().take(row.periods.len()).enumerate() {
             let id = if period == 0 && shows_ids {
                 Cell::Text(row.id.clone())
             } else {

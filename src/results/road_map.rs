@@ -72,8 +72,8 @@ impl PeriodFigures {
         }
     }
 
-    fn cells(&self) -> Vec<Cell> {
-        vec![
+    fn cells(&self, shows_resizes: bool) -> Vec<Cell> {
+        let mut cells = vec![
             Cell::Text(self.period.clone()),
             Cell::Names(self.opens.clone()),
             Cell::Names(self.closes.clone()),
@@ -82,12 +82,18 @@ impl PeriodFigures {
             Cell::Amount(self.stock),
             Cell::Fraction(self.fill_rate),
             Cell::Amount(self.emissions),
-            Cell::Names(self.resizes.clone()),
-        ]
+        ];
+        if shows_resizes {
+            cells.push(Cell::Names(self.resizes.clone()));
+        }
+        cells
     }
 
-    pub fn sheet(periods: &[Self]) -> Sheet {
-        let columns = "period opens closes cost discounted_cost stock fill_rate emissions resizes";
-        Sheet::new("road_map", "Road map", columns, periods.iter().map(Self::cells))
+    /// The column `resizes` is there only if some facility changes its size.
+    pub fn sheet<'a>(periods: impl IntoIterator<Item = &'a Self> + Clone) -> Sheet {
+        let shows_resizes = periods.clone().into_iter().any(|period| !period.resizes.is_empty());
+        let columns = "period opens closes cost discounted_cost stock fill_rate emissions";
+        let rows = periods.into_iter().map(|period| period.cells(shows_resizes));
+        Sheet::new("road_map", "Road map", columns, rows).and_columns(shows_resizes.then_some("resizes"))
     }
 }

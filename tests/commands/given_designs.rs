@@ -23,8 +23,15 @@ fn a_stress_test_says_how_near_a_broken_network_comes() {
     assert_eq!(column(&rows, "role"), ["supplier", "facility", "supplier", "facility"]);
     assert_eq!(column(&rows, "mean"), ["", "", "110", "110"]);
     assert_eq!(column(&rows, "fill_rate"), ["0.75", "1", "1", "1"]);
-    assert_eq!(column(&rows, "relaxed"), ["", "the service levels", "", ""]);
-    assert_eq!(column(&rows, "relaxed_mean"), ["", "190", "", ""]);
+    assert_eq!(
+        column(&rows, "relaxed"),
+        ["the hard demand", "the service levels", "", ""]
+    );
+    // Without the supplier Hub, Spare's 30 units go through the facility Hub at 3 each, and 10 are missing.
+    assert_eq!(column(&rows, "relaxed_mean"), ["120", "190", "", ""]);
+    assert_eq!(column(&rows, "missed_demand"), ["10", "0", "", ""]);
+    assert_eq!(column(&rows, "missed_service"), ["0", "20", "", ""]);
+    assert_eq!(column(&rows, "miss_probability"), ["1", "1", "", ""]);
     assert_eq!(desk.scdgen("report results --format csv").exits(1).rows(), rows);
 }
 

@@ -50,6 +50,7 @@ fn results_and_plans_are_one_workbook_whose_names_stay_text() {
         "scenario_costs",
         "period_costs",
         "road_map",
+        "cost_categories",
         "notes",
     ];
     assert_eq!(Vec::from_iter(book.keys()), names);

@@ -49,6 +49,7 @@ fn subjects(table: &str, column: &InputColumn, has_sources: bool) -> Vec<Keys> {
             .map(|&(from, to)| vec![("from", from), ("to", to)])
             .collect(),
         "production" => vec![vec![("facility", "P"), ("product", "k")]],
+        "rates" => named("rate_card", &["road"]),
         "periods" => named("period", &["t", "u"]),
         "scenarios" => named("scenario", &["e", "f"]),
         "service" => named("customers", &["*"]),
@@ -61,7 +62,7 @@ fn subjects(table: &str, column: &InputColumn, has_sources: bool) -> Vec<Keys> {
 fn rows_of(table: &str, subject: &Keys, column: &InputColumn) -> Vec<Keys> {
     let mut rows = vec![subject.clone()];
     // The other tables have all of a row's values on one row.
-    if ["service", "rules"].contains(&table) {
+    if ["service", "rules", "rates"].contains(&table) {
         return rows;
     }
     for ((key, names), varies) in NARROWING.into_iter().zip(column.varies_by()) {
@@ -88,6 +89,19 @@ fn draw(table: &str, column: &InputColumn, random: &mut ChaCha8Rng) -> (String, 
         (_, "share") => return word(&["0.1", "0.3"], 1.0),
         (_, "discount_factor") => return word(&["0.5", "1", "2"], 1.0),
         (_, "usage") => return word(&["0", "0.5", "2"], 0.5),
+        ("arcs", "rate_card") => return word(&["road"], 0.3),
+        (_, "lag") => return word(&["0", "0", "1"], 0.0),
+        (_, "recovery" | "carrying_rate" | "duty_rate") => return word(&["0.25", "0.5"], 0.3),
+        (_, "pooling_step") => return word(&["6", "10"], 1.0),
+        ("products", _) => (1..5, 1.0),
+        ("rates", "max_distance") => (90..150, 0.3),
+        ("rates", "min_weight") => (0..2, 0.3),
+        ("rates", "vehicle_weight" | "vehicle_volume") => (5..40, 1.0),
+        ("rates", _) => (0..3, 0.7),
+        (_, "speed" | "shipment_weight" | "turns") => (2..30, 0.2),
+        (_, "in_transit") => (0..6, 0.0),
+        (_, "pooled_cost") => (0..9, 0.1),
+        ("service", "days") => (5..40, 0.3),
         ("rules", "min") => return word(&["0", "1"], 1.0),
         ("rules", "max") => return word(&["1", "2"], 0.5),
         ("service", "distance") => (60..120, 0.5),

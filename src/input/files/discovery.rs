@@ -137,7 +137,9 @@ fn header_fits(grid: &Rc<Grid>, figure: Option<&str>, schema: &Schema) -> bool {
     };
     // In fixed_costs.csv, the one column beside the sites holds that figure, whatever its heading.
     let is_list_of_fixed_costs = figure == Some("fixed_cost") && site_word.is_some() && part.columns.len() == 2;
-    has_own_sites && part.has_keys() && (part.has_values() || is_list_of_fixed_costs)
+    // Columns X and Y in such a file are the customers of a matrix, and not a site's place.
+    let has_only_axes = part.figures().next().is_some() && part.figures().all(|column| header::is_axis(column.name));
+    has_own_sites && part.has_keys() && ((part.has_values() && !has_only_axes) || is_list_of_fixed_costs)
 }
 
 /// Whether a header has one column of each of these lists, whose names are separated by spaces.

@@ -87,7 +87,8 @@ fn revise_for_unfolding<'a>(frame: BlockFrame<'a>, schema: &Schema, guessed: &mu
     let side = frame.side()?;
     for (index, guess) in guessed.iter_mut().enumerate() {
         let is_required_key = guess.is_some_and(|column| column.holds == Holds::Key && column.required);
-        if is_required_key && index != side && header::holds_numbers(grid, frame.header, index) {
+        let is_axis = guess.is_some_and(|column| header::is_axis(column.name));
+        if is_axis || (is_required_key && index != side && header::holds_numbers(grid, frame.header, index)) {
             *guess = None;
         }
     }

@@ -25,6 +25,9 @@ pub fn recognise(schema: &Schema, header: &str) -> Option<(&'static InputColumn,
         return None;
     }
     let word = bare_word(header);
+    if is_axis(&word) {
+        return None;
+    }
     if schema.column("cost_per_distance").is_some()
         && let Some(name) = units::per_distance_column(header)
         && let Some(column) = schema.column(name)
@@ -43,6 +46,12 @@ pub fn recognise(schema: &Schema, header: &str) -> Option<(&'static InputColumn,
     }
     let (column, _) = column_named(schema, without_id_suffix(&word)?)?;
     (column.holds == Holds::Key).then_some((column, false))
+}
+
+/// Whether a squashed word is `x` or `y`. Sites and products have such names too, so the word says nothing about which
+/// table a file holds, or which of its rows is the header.
+pub fn is_axis(word: &str) -> bool {
+    matches!(word, "x" | "y")
 }
 
 /// The column that a squashed word names, and whether by its own name rather than a synonym.
@@ -292,7 +301,12 @@ fn recognise_cells(
 ) -> Vec<Option<(&'static InputColumn, bool)>> {
     let mut recognised = Vec::with_capacity(cells.len());
     for (index, cell) in cells.iter().enumerate() {
-        let found = recognise(schema, cell);
+        let word = bare_word(cell);
+        let found = if is_axis(&word) {
+            column_named(schema, &word)
+        } else {
+            recognise(schema, cell)
+        };
         recognised.push(found.filter(|(column, _)| !holds_other_words(grid, header, index, column, schema)));
     }
     // Exports have several synonyms of these flags, of which only the first is read. The others get a warning.

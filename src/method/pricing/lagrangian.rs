@@ -12,7 +12,7 @@ const LEAST_MASS: f64 = 0.5;
 /// Sites that are shut open as if this many of them were to serve each demand.
 const ENTERING: f64 = 2.0;
 /// A unit that is raised by less than this moves as if by this much, which is mostly straight to its best pattern.
-const LEAST_WEIGHT: f32 = 1e-4;
+const LEAST_WEIGHT: f32 = 1.0 / 10_000.0;
 
 /// The function serves one set of allowed patterns at a time, and keeps its memory from one set to the next.
 pub struct LagrangianFunction<'p> {

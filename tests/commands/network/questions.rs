@@ -36,7 +36,14 @@ fn alternatives_are_the_first_of_all_designs_in_order() {
         let mut lists = vec![(Distinction::Sites, Vec::from_iter(by_sites.into_values()))];
         // The oracle also counts it as a design that a customer has no source at all.
         if sketch.buyers.iter().all(|buyer| !buyer.is_single_sourced) {
-            lists.push((Distinction::All, ranking.iter().map(|it| it.0).collect()));
+            // Designs that differ only in the levels of their pooled stock are one, at its best levels.
+            let mut by_choices = IndexMap::new();
+            for (mean, road_map) in &ranking {
+                let picks = road_map.iter().flatten();
+                let choices = Vec::from_iter(picks.filter(|(key, _)| !key.ends_with(" level")));
+                by_choices.entry(choices).or_insert(*mean);
+            }
+            lists.push((Distinction::All, by_choices.into_values().collect()));
         }
         for (distinction, means) in lists {
             let method = if seed % 5 == 0 { Method::Extensive } else { Method::Auto };
@@ -168,7 +175,8 @@ fn an_evaluation_adds_up_and_prices_each_capacity_as_brute_force_does() {
     let check = |seed: u64| {
         let sketch = sketch_of(seed);
         let ranking = Horizon::new(&sketch).ranking();
-        let case = try_load(&sketch.tables()).unwrap();
+        let case_files = sketch.tables();
+        let case = try_load(&case_files).unwrap();
         let Some(&(mean, _)) = ranking.first() else { return 0 };
         let design = ChosenDesign::of_row(&scdgen::solve(&case, &least_mean()).unwrap().rows()[0]);
         let table = scdgen::evaluate(&case, &design, &Options::default()).unwrap();
@@ -191,11 +199,18 @@ fn an_evaluation_adds_up_and_prices_each_capacity_as_brute_force_does() {
                 "seed {seed}: {kind}"
             );
         }
+        // A customer with a `max_demand` may get more than its demand.
+        let by_pair = table.sheet("cost_to_serve").unwrap();
+        let amounts = |column| by_pair.column(column).map(|cell| cell.number().unwrap());
+        let delivered_or_unmet: f64 = amounts("delivered").chain(amounts("unmet")).sum();
+        let has_surplus = case_files.iter().any(|(_, text)| text.contains("max_demand"));
         assert!(
-            is_near(
-                sum(&table, "distance_bands", "quantity"),
-                sum(&table, "cost_to_serve", "demand")
-            ) || sum(&table, "cost_to_serve", "delivered") == 0.0,
+            has_surplus || is_near(delivered_or_unmet, sum(&table, "cost_to_serve", "demand")),
+            "seed {seed}"
+        );
+        assert!(
+            is_near(sum(&table, "distance_bands", "quantity"), delivered_or_unmet)
+                || sum(&table, "cost_to_serve", "delivered") == 0.0,
             "seed {seed}"
         );
 

@@ -1,7 +1,7 @@
 //! Random networks that are made to press on limits which the oracle's usual ones stay far from.
 
 use super::dice::Dice;
-use super::oracle::draw::Feature::{ForcedStock, Lifetimes, ProductCapacity, Sizes, Stock};
+use super::oracle::draw::Feature::{ForcedStock, Lags, Lifetimes, ProductCapacity, Sizes, Stock};
 use super::oracle::draw::draw;
 use super::oracle::sketch::{INF, Sketch, Store};
 
@@ -48,6 +48,26 @@ pub fn with_stock_at_risk(seed: u64) -> Sketch {
             initial_stock: 0.0,
             is_by_volume: false,
         });
+    }
+    sketch
+}
+
+/// Every lane between facilities is narrow and takes a period, and a shortage is dear. So those lanes are full, and
+/// their goods arrive or are lost at a facility that has failed.
+pub fn with_goods_afloat(seed: u64) -> Sketch {
+    let mut sketch = draw(&mut Dice::new(seed), &[Lifetimes, Lags]);
+    sketch.seasons.truncate(2);
+    for buyer in &mut sketch.buyers {
+        buyer.shortage_cost = Some(1000.0);
+    }
+    let is_facility = |name: &str| sketch.works.iter().any(|works| works.spot.name == name);
+    for leg in sketch.legs.iter_mut().filter(|leg| is_facility(&leg.to)) {
+        let is_from_facility = is_facility(&leg.from);
+        leg.terms.lag = is_from_facility.into();
+        leg.terms.in_transit = 0.0;
+        if is_from_facility {
+            leg.capacity = 1.0;
+        }
     }
     sketch
 }

@@ -22,7 +22,7 @@ mod trial;
 use rayon::prelude::*;
 
 use self::dice::Dice;
-use self::extremes::{with_scarce_lanes, with_stock_at_risk, with_weightless_goods};
+use self::extremes::{with_goods_afloat, with_scarce_lanes, with_stock_at_risk, with_weightless_goods};
 use self::oracle::draw::{Feature, sketch_of, sketch_with_stock, with_one_source_each};
 use self::oracle::horizon::Horizon;
 use self::oracle::sketch::Sketch;
@@ -77,9 +77,10 @@ fn try_sketches(first_seed: u64, count: u64, sketch_for: fn(u64) -> Sketch) -> T
 fn no_bound_or_tightening_row_cuts_off_a_plan_of_the_oracle() {
     let tally = try_sketches(60_000_000, 3 * Feature::all().len() as u64, sketch_of)
         .merged(try_sketches(61_000_000, 12, sketch_with_stock))
-        .merged(try_sketches(62_000_000, 12, with_one_source_each))
+        .merged(try_sketches(62_000_000, 30, with_one_source_each))
         .merged(try_sketches(63_000_000, 20, with_scarce_lanes))
         .merged(try_sketches(64_000_000, 4, with_weightless_goods))
-        .merged(try_sketches(65_000_000, 6, with_stock_at_risk));
+        .merged(try_sketches(65_000_000, 6, with_stock_at_risk))
+        .merged(try_sketches(66_000_000, 8, with_goods_afloat));
     tally.assert_exercised(&FAMILIES);
 }
