@@ -2,6 +2,8 @@
 
 import math
 import re
+import shutil
+
 import sys
 from dataclasses import dataclass
 from fnmatch import fnmatch
@@ -16,6 +18,8 @@ SCDGEN = ROOT / "target/release/scdgen"
 OPTIMA = {row["file"]: row["mean"] for row in table(HERE, "optima")}
 # The published optima have five to seven digits.
 PUBLISHED_TO = 1e-5
+POOLED_COST = 3000
+
 
 
 def show(work: str, ours: str, peer: str, ratio: str) -> None:
@@ -130,7 +134,17 @@ class Bench:
             self.script("make_company.py", shape, folder, "--seed", seed, *fewer)
         return folder
 
-    def find_public(self, name: str) -> Path | None:
+        def pooled(self, shape: str, customers: int | None = None) -> Path:
+        """A shape with a `pooled_cost` on every facility."""
+        original = self.company(shape, self.seed, customers)
+        folder = original.with_name(f"{shape}-pooled")
+        shutil.copytree(original, folder, dirs_exist_ok=True)
+        header, *rows = (original / "facilities.csv").read_text().splitlines()
+        lines = [f"{header},pooled_cost", *(f"{row},{POOLED_COST}" for row in rows)]
+        (folder / "facilities.csv").write_text("\n".join(lines) + "\n")
+        return folder
+
+def find_public(self, name: str) -> Path | None:
         found = next((path for folder in self.public for path in folder.rglob(name)), None)
         if found is None:
             print(f"skipped: {name} isn't in a folder that --public names", file=sys.stderr)

@@ -164,7 +164,7 @@ impl NeedsCheck<'_> {
             if value.is_ever_positive() && lane.to.facility().is_none() {
                 let remedy = "for the time that a delivery takes, use transit_days";
                 let message = format!(
-                    "{} can't have a {column}, as it doesn't end at a facility; {remedy}",
+                    "{} doesn't end at a facility, so its {column} can't apply; {remedy}",
                     name()
                 );
                 self.report(id.into(), column, message);

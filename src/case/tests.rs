@@ -146,7 +146,7 @@ fn comparisons_are_read_by_name_or_bare() {
 
 #[test]
 fn the_manual_lists_every_parameter_as_it_is_read() {
-    let manual = include_str!("../../docs/case-format.md");
+    let manual = include_str!("../../docs/case-format.md").replace("\\|", "");
     let tables = [
         ("suppliers", Supplier::PARAMETERS),
         ("facilities", Facility::PARAMETERS),

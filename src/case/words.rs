@@ -71,7 +71,9 @@ impl Words {
         let others = self.iter().filter(|(name, _)| *name != column);
         let mut tables: Vec<_> = others.map(|(name, words)| (name, words.clone())).collect();
         if words.is_ever_stated() {
-            tables.push((column, words));
+            // The same words make the same table, however many rows stated them.
+            let least = Varying::tabulate(words.differences(), |product, when| words.stated(product, when));
+            tables.push((column, least));
         }
         self.0 = (!tables.is_empty()).then(|| Arc::new(tables));
     }

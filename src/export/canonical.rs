@@ -217,7 +217,7 @@ fn history(case: &Case) -> Vec<Record<'_>> {
     for (number, (site, shipment)) in (1..).zip(shipments) {
         for &(product, units) in &shipment.lines {
             let record = Record::default()
-                .key("from", &case.history.origins[shipment.origin])
+                .key("from", &shipment.origin)
                 .key("to", case.site_name(site))
                 .key("to_type", if shares_names { site.role() } else { "" })
                 .key("product", &case.products[product])

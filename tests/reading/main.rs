@@ -6,6 +6,7 @@ mod doubts;
 mod faults;
 mod import;
 mod layouts;
+mod logistics_mistakes;
 mod messy_files;
 mod mistakes;
 mod network_mistakes;

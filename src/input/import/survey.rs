@@ -181,9 +181,14 @@ impl Surveyed {
         self.own_table().is_some_and(|own| own.name == schema.name)
     }
 
-    /// The part that the reader would make of it for this table, by its header alone.
+    /// The part that the reader would make of it for this table, by its header alone. Columns X and Y may be the sites
+    /// of a matrix, so they say nothing here.
     pub fn as_part(&self, schema: &Schema) -> TablePart {
-        TablePart::new(schema, Rc::clone(&self.grid), self.header, Provenance::default())
+        let mut part = TablePart::new(schema, Rc::clone(&self.grid), self.header, Provenance::default());
+        for column in &mut part.columns {
+            column.take_if(|column| header::is_axis(column.name));
+        }
+        part
     }
 }
 

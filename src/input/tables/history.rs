@@ -1,5 +1,7 @@
 //! The lines of history.csv → the shipments that each site got.
 
+use std::sync::Arc;
+
 use indexmap::IndexMap;
 
 use crate::case::limits::NAMES;
@@ -75,10 +77,13 @@ fn product(table: &InputTable, row: usize, context: &mut Context, findings: &mut
     }
 }
 
-fn add_line(shipment: &mut Shipment, product: ProductId, units: f64) {
-    match shipment.lines.binary_search_by_key(&product, |&(own, _)| own) {
-        Ok(place) => shipment.lines[place].1 += units,
-        Err(place) => shipment.lines.insert(place, (product, units)),
+/// Each product of a shipment once, with its units.
+type Lines = Vec<(ProductId, f64)>;
+
+fn add_line(lines: &mut Lines, product: ProductId, units: f64) {
+    match lines.binary_search_by_key(&product, |&(own, _)| own) {
+        Ok(place) => lines[place].1 += units,
+        Err(place) => lines.insert(place, (product, units)),
     }
 }
 
@@ -94,7 +99,7 @@ pub fn read(table: &InputTable, sites: &Directory, context: &mut Context, findin
     let quantity_slot = table.slot("quantity");
     let shipment_slot = table.slot("shipment");
     let mut origins = NameIndex::default();
-    let mut shipments: IndexMap<(Site, usize, &str), Shipment, foldhash::fast::RandomState> = IndexMap::default();
+    let mut shipments: IndexMap<(Site, usize, &str), Lines, foldhash::fast::RandomState> = IndexMap::default();
     for row in table.rows().filter(|&row| !table.is_blank(row)) {
         let quantity = table.number(row, quantity_slot, findings);
         if quantity.is_none() && quantity_slot.is_some() {
@@ -116,23 +121,18 @@ pub fn read(table: &InputTable, sites: &Directory, context: &mut Context, findin
             && let Some(units) = quantity.filter(|&units| units > 0.0)
             && let Some(name) = table.name(row, shipment_slot, findings)
         {
-            let empty = || Shipment {
-                origin,
-                lines: Vec::new(),
-            };
-            add_line(
-                shipments.entry((site, origin, name)).or_insert_with(empty),
-                product,
-                units,
-            );
+            add_line(shipments.entry((site, origin, name)).or_default(), product, units);
         }
     }
-    let mut history = History {
-        origins: origins.iter().map(str::to_owned).collect(),
-        ..History::default()
-    };
-    for ((site, ..), shipment) in shipments {
-        history.shipments.entry(site).or_default().push(shipment);
+    let origins: Vec<Arc<str>> = origins.iter().map(Arc::from).collect();
+    let mut history = History::default();
+    for ((site, origin, _), lines) in shipments {
+        let origin = Arc::clone(&origins[origin]);
+        history
+            .shipments
+            .entry(site)
+            .or_default()
+            .push(Shipment { origin, lines });
     }
     history
 }

@@ -108,7 +108,7 @@ fn source_row(case: &Case, product: ProductId, processes: &[&Process]) -> Vec<Ce
         components.push("nothing");
     }
     for process in processes {
-        for (part, _) in case.parts(process) {
+        for (part, _) in case.parts(process).iter().filter(|(_, quantity)| *quantity >= 0.0) {
             components.push(case.products[*part].as_str());
         }
     }

@@ -200,11 +200,15 @@ fn failures_of_facilities_are_listed_while_few_and_else_drawn() {
 #[test]
 fn the_examples_are_clean_and_solved() {
     let desk = Desk::new();
-    let means = [14_651_580.0, -10_322_918.0, 104_571_345.0, 108_310_845.25];
-    for (example, mean) in ["distribution", "manufacturer", "carbon", "expansion"]
-        .into_iter()
-        .zip(means)
-    {
+    let means = [
+        ("distribution", 14_651_580.0),
+        ("manufacturer", -10_322_918.0),
+        ("carbon", 104_571_345.0),
+        ("expansion", 108_310_845.25),
+        ("importer", 10_035_485.85),
+        ("recycler", -4_182_483.49),
+    ];
+    for (example, mean) in means {
         desk.scdgen(&format!("init {example} --example {example}")).exits(0);
         desk.scdgen(&format!("init {example}.xlsx --example {example}"))
             .exits(0);

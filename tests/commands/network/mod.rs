@@ -3,6 +3,7 @@
 mod answers;
 mod commands;
 mod foresight;
+mod logistics;
 mod lowered;
 mod oracle;
 mod periods;

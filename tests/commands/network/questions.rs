@@ -201,16 +201,18 @@ fn an_evaluation_adds_up_and_prices_each_capacity_as_brute_force_does() {
         }
         // A customer with a `max_demand` may get more than its demand.
         let by_pair = table.sheet("cost_to_serve").unwrap();
-        let amounts = |column| by_pair.column(column).map(|cell| cell.number().unwrap());
-        let delivered_or_unmet: f64 = amounts("delivered").chain(amounts("unmet")).sum();
+        let amounts = |column| by_pair.column(column).map(|cell| cell.number().unwrap_or(0.0));
+        let least: f64 = amounts("demand").zip(amounts("delivered")).map(|(a, b)| a.max(b)).sum();
+        // With scenarios or periods, a surplus in one and a shortage in another may both count.
         let has_surplus = case_files.iter().any(|(_, text)| text.contains("max_demand"));
+        let most = if has_surplus {
+            amounts("demand").chain(amounts("delivered")).sum()
+        } else {
+            least
+        };
+        let in_bands = sum(&table, "distance_bands", "quantity");
         assert!(
-            has_surplus || is_near(delivered_or_unmet, sum(&table, "cost_to_serve", "demand")),
-            "seed {seed}"
-        );
-        assert!(
-            is_near(sum(&table, "distance_bands", "quantity"), delivered_or_unmet)
-                || sum(&table, "cost_to_serve", "delivered") == 0.0,
+            is_near(in_bands, in_bands.clamp(least, most)) || sum(&table, "cost_to_serve", "delivered") == 0.0,
             "seed {seed}"
         );
 

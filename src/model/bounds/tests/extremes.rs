@@ -1,7 +1,7 @@
 //! Random networks that are made to press on limits which the oracle's usual ones stay far from.
 
 use super::dice::Dice;
-use super::oracle::draw::Feature::{ForcedStock, Lags, Lifetimes, ProductCapacity, Sizes, Stock};
+use super::oracle::draw::Feature::{ForcedStock, Lifetimes, ProductCapacity, Sizes, Stock};
 use super::oracle::draw::draw;
 use super::oracle::sketch::{INF, Sketch, Store};
 
@@ -52,22 +52,26 @@ pub fn with_stock_at_risk(seed: u64) -> Sketch {
     sketch
 }
 
-/// Every lane between facilities is narrow and takes a period, and a shortage is dear. So those lanes are full, and
-/// their goods arrive or are lost at a facility that has failed.
+/// All goods take a period to reach the plant, which may fail, and nothing else limits them. So all that is wanted is
+/// on its way at once, and arrives or is lost.
 pub fn with_goods_afloat(seed: u64) -> Sketch {
-    let mut sketch = draw(&mut Dice::new(seed), &[Lifetimes, Lags]);
+    let mut sketch = draw(&mut Dice::new(seed), &[Lifetimes]);
     sketch.seasons.truncate(2);
+    for vendor in &mut sketch.vendors {
+        vendor.spot.reliability = 1.0;
+        vendor.offers.iter_mut().for_each(|(_, supply, _)| *supply = 1000.0);
+    }
+    for works in &mut sketch.works {
+        works.spot.reliability = if works.spot.name == "P" { 0.9 } else { 1.0 };
+        works.store = None;
+        works.builds.iter_mut().for_each(|build| build.capacity = 1000.0);
+    }
     for buyer in &mut sketch.buyers {
         buyer.shortage_cost = Some(1000.0);
     }
-    let is_facility = |name: &str| sketch.works.iter().any(|works| works.spot.name == name);
-    for leg in sketch.legs.iter_mut().filter(|leg| is_facility(&leg.to)) {
-        let is_from_facility = is_facility(&leg.from);
-        leg.terms.lag = is_from_facility.into();
-        leg.terms.in_transit = 0.0;
-        if is_from_facility {
-            leg.capacity = 1.0;
-        }
+    for leg in &mut sketch.legs {
+        leg.terms.lag = (leg.to == "P").into();
+        leg.capacity = INF;
     }
     sketch
 }

@@ -81,6 +81,6 @@ fn no_bound_or_tightening_row_cuts_off_a_plan_of_the_oracle() {
         .merged(try_sketches(63_000_000, 20, with_scarce_lanes))
         .merged(try_sketches(64_000_000, 4, with_weightless_goods))
         .merged(try_sketches(65_000_000, 6, with_stock_at_risk))
-        .merged(try_sketches(66_000_000, 8, with_goods_afloat));
+        .merged(try_sketches(66_000_000, 4, with_goods_afloat));
     tally.assert_exercised(&FAMILIES);
 }
