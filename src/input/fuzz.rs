@@ -10,7 +10,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::{draft_settings, read_comparisons};
-use crate::case::{Case, Extent, Varying};
+use crate::case::{Case, Extent, Holds, Varying};
 use crate::derive::Sampler;
 use crate::export::{CaseFiles, Example};
 
@@ -296,17 +296,39 @@ fn meaning(case: &Case) -> String {
         periods: case.periods.len(),
         economies: case.economies.len(),
     };
-    let spelled_out = case.over(
-        case.economies.clone(),
-        |economy| economy,
-        |_, _, values| Varying::tabulate(extent, |product, when| Some(values.stated(product, when)? + 0.0)),
-    );
-    let comparable = Case {
+    let spelled_out = |values: &Varying, are_labels: bool| {
+        Varying::tabulate(extent, |product, when| {
+            let value = values.stated(product, when)? + 0.0;
+            // A label's number depends on the order of the rows, so it is replaced by one that its text gives.
+            let of_text = || {
+                case.label(value)
+                    .bytes()
+                    .fold(0.0, |hash, byte| (hash * 257.0 + f64::from(byte)) % 1e12)
+            };
+            Some(if are_labels && value >= 0.0 { of_text() } else { value })
+        })
+    };
+    let mut comparable = Case {
         fingerprint: Default::default(),
         remarks: Default::default(),
+        labels: Default::default(),
         scenarios: case.scenarios.clone(),
-        ..spelled_out
+        ..case.over(
+            case.economies.clone(),
+            |economy| economy,
+            |_, column, values| spelled_out(values, column.holds == Holds::Label),
+        )
     };
+    let all_words = (comparable.suppliers.iter_mut().map(|it| &mut it.words))
+        .chain(comparable.facilities.iter_mut().map(|it| &mut it.words))
+        .chain(comparable.sizes.iter_mut().map(|it| &mut it.words))
+        .chain(comparable.processes.iter_mut().map(|it| &mut it.words))
+        .chain(comparable.lanes.iter_mut().map(|it| &mut it.words));
+    for words in all_words {
+        for (column, table) in words.clone().iter() {
+            words.set(column, spelled_out(table, true));
+        }
+    }
     format!("{comparable:#?}")
 }
 

@@ -51,6 +51,14 @@ fn a_customer_with_a_history_pays_for_its_own_shipments() {
 }
 
 #[test]
+fn a_history_that_cannot_be_read_is_not_passed_over() {
+    let broken = ("history.csv", "from,to,product,quantity,shipment\nA,X,box\0,2,1\n");
+    read(&[PRODUCTS, BOXES, TRUCK, BY_TRUCK, broken]).warns(&["history.csv", "can't be read"]);
+    read(&[PRODUCTS, BOXES, TRUCK, BY_TRUCK, broken, ("case.toml", "format = 3\n")])
+        .refuses(&["history.csv", "isn't text"]);
+}
+
+#[test]
 fn a_column_without_effect_draws_a_warning() {
     for column in ["rate_factor", "shipment_weight"] {
         let arcs = format!("from,to,cost,{column}\nA,X,1,2\nA,Y,5,\n");

@@ -224,7 +224,13 @@ impl Discovery<'_, '_> {
         } else {
             self.glimpse(candidate)
         };
-        let Some(grid) = grid else { return };
+        let Some(grid) = grid.filter(|grid| !grid.is_empty()) else {
+            // Reading it says what is wrong. Only a case of an earlier format may have meant something else by it.
+            if candidate.name.is_none() && self.format.is_stated_from(name.schema.first_format) {
+                candidate.name = Some(name);
+            }
+            return;
+        };
         // Lanes name their cards too.
         let has_ends = candidate.name.is_some() && has_columns(&grid, &ARCS, &["from", "to"]);
         if has_columns(&grid, name.schema, name.schema.signature) && !has_ends {
@@ -433,20 +439,23 @@ impl Discovery<'_, '_> {
     /// Warns of a candidate that isn't read, if it holds a table that scdgen didn't write.
     pub fn report_spare(&mut self, candidate: &Candidate, findings: &mut Findings) {
         let label = &candidate.label;
-        let holds_table = match self.glimpse(candidate) {
-            Some(grid) => candidate.holds_table(&grid),
+        let grid = self.glimpse(candidate);
+        let holds_table = match &grid {
+            Some(grid) => candidate.holds_table(grid),
             None => !candidate.may_be_prose(),
         };
-        if let Some(name) =
-            TableName::if_signed(&candidate.stem).filter(|name| holds_table && self.format_has(name.schema))
-        {
+        let signed = TableName::if_signed(&candidate.stem).filter(|name| self.format_has(name.schema));
+        if let Some(name) = signed.filter(|_| holds_table) {
             let lists: Vec<String> = name
                 .schema
                 .signature
                 .iter()
                 .map(|list| list.replace(' ', " or "))
                 .collect();
-            let reason = format!("as its header lacks one of {}", lists.join("; "));
+            let reason = match grid {
+                Some(_) => format!("as its header lacks one of {}", lists.join("; ")),
+                None => "as it can't be read as a table".to_owned(),
+            };
             self.leave_unread(label, &reason, findings);
         } else if holds_table {
             self.leave_unread(label, "as no table has this name", findings);
