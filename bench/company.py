@@ -42,7 +42,7 @@ PROOFS = [
     Proof("sized", 0.01, units=1),
     Proof("sized", 0.0025, units=20),
     *(Proof(case, 0.01, units=5) for case in ("single", "single-uncertain", "uncertain", "years")),
-        Proof("plain-pooled", 0.005, units=5),
+    Proof("plain-pooled", 0.005, units=5),
     Proof("importer", 0.001, units=10),
     Proof("importer-zones", 0.0005, speedup=10),
     *(Proof(case, 1e-6, units=3) for case in OPTIMA),
@@ -87,7 +87,7 @@ class Session:
         """`None` if it isn't wanted, or isn't there."""
         if not self.bench.wants_case(name):
             return None
-                if name in SHAPES:
+        if name in SHAPES:
             return self.bench.company(name, self.bench.seed)
         if name.endswith("-pooled"):
             return self.bench.pooled(name.removesuffix("-pooled"))
@@ -119,7 +119,7 @@ class Session:
         # A ratio needs the earlier build to finish, and a miss is told best by how long the proof did take.
         limit = max(self.bench.limit, 2 * proof.units * self.unit) if proof.units else 3 * self.bench.limit
         ours = self.solve(case, proof.gap, limit)
-                # The earlier build may not know pooled stock, and would solve another case.
+        # The earlier build may not know pooled stock, and would solve another case.
         earlier = None if case.name.endswith("-pooled") else self.earlier
         other = earlier and self.solve(case, proof.gap, self.bench.limit if proof.units else limit, earlier)
         is_proven = not ours.is_stopped and ours.megabytes < proof.megabytes

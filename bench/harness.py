@@ -3,7 +3,6 @@
 import math
 import re
 import shutil
-
 import sys
 from dataclasses import dataclass
 from fnmatch import fnmatch
@@ -19,7 +18,6 @@ OPTIMA = {row["file"]: row["mean"] for row in table(HERE, "optima")}
 # The published optima have five to seven digits.
 PUBLISHED_TO = 1e-5
 POOLED_COST = 3000
-
 
 
 def show(work: str, ours: str, peer: str, ratio: str) -> None:
@@ -134,7 +132,7 @@ class Bench:
             self.script("make_company.py", shape, folder, "--seed", seed, *fewer)
         return folder
 
-        def pooled(self, shape: str, customers: int | None = None) -> Path:
+    def pooled(self, shape: str, customers: int | None = None) -> Path:
         """A shape with a `pooled_cost` on every facility."""
         original = self.company(shape, self.seed, customers)
         folder = original.with_name(f"{shape}-pooled")
@@ -144,7 +142,7 @@ class Bench:
         (folder / "facilities.csv").write_text("\n".join(lines) + "\n")
         return folder
 
-def find_public(self, name: str) -> Path | None:
+    def find_public(self, name: str) -> Path | None:
         found = next((path for folder in self.public for path in folder.rglob(name)), None)
         if found is None:
             print(f"skipped: {name} isn't in a folder that --public names", file=sys.stderr)

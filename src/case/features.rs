@@ -94,8 +94,11 @@ impl Case {
 
     /// Whether a minimum, a service level, stock or goods in transit can force goods to move.
     pub(crate) fn has_minimums(&self) -> bool {
+        self.has_minimums_at_sites() || self.lanes.iter().any(Lane::has_minimum)
+    }
+
+    fn has_minimums_at_sites(&self) -> bool {
         self.sizes.iter().any(|size| size.min_throughput.is_ever_positive())
-            || self.lanes.iter().any(Lane::has_minimum)
             || self
                 .suppliers
                 .iter()
@@ -105,30 +108,31 @@ impl Case {
             || self.has_transit()
     }
 
-    /// Whether no plan may deliver more than is taken, since that could meet a minimum, clear stock or earn a price.
+    /// Whether no plan may deliver more than is taken, since that could meet a minimum, clear stock or earn a price. A
+    /// status or a usage of a lane or of storage brings this rule too.
     pub(crate) fn caps_deliveries(&self) -> bool {
         let has_disposal = self.customers.iter().any(|customer| customer.price.is_ever_negative());
-        self.has_minimums()
+        let is_stated = |usage: &Varying| usage.any(|usage| usage != 1.0);
+        let has_status = self
+            .suppliers
+            .iter()
+            .any(|supplier| supplier.standing != Standing::Candidate);
+        let has_storage_usage = self
+            .facilities
+            .iter()
+            .any(|facility| is_stated(&facility.storage_usage));
+        // There may be millions of lanes, so they are gone through once, and last.
+        let is_bound = |lane: &Lane| {
+            let has_usage = lane.stated_terms.as_ref().is_some_and(|terms| is_stated(&terms.usage));
+            lane.has_minimum() || lane.standing != Standing::Candidate || has_usage
+        };
+        self.has_minimums_at_sites()
             || self.has_prices()
             || self.has_surpluses()
             || has_disposal
-            || self.narrows_lanes_or_storage()
-    }
-
-    /// Whether it states a usage of a lane or of storage, or the status of a supplier or a lane.
-    fn narrows_lanes_or_storage(&self) -> bool {
-        let is_stated = |usage: &Varying| usage.any(|usage| usage != 1.0);
-        self.suppliers
-            .iter()
-            .any(|supplier| supplier.standing != Standing::Candidate)
-            || self
-                .facilities
-                .iter()
-                .any(|facility| is_stated(&facility.storage_usage))
-            || self
-                .lanes
-                .iter()
-                .any(|lane| lane.standing != Standing::Candidate || is_stated(&lane.terms().usage))
+            || has_status
+            || has_storage_usage
+            || self.lanes.iter().any(is_bound)
     }
 
     /// Whether a facility is open in a period, where its status settles that.

@@ -49,6 +49,13 @@ fn charged(rate: Option<f64>, measure: f64) -> f64 {
     }
 }
 
+impl LaneTerms {
+    /// The tables that add to a unit's cost, and can vary by period or scenario, but open no lane by themselves.
+    fn surcharges(&self) -> [&Varying; 3] {
+        [&self.rate_factor, &self.duty_rate, &self.customs_value]
+    }
+}
+
 impl Lane {
     pub fn terms(&self) -> &LaneTerms {
         self.stated_terms.as_deref().unwrap_or_else(|| default_terms())
@@ -135,23 +142,33 @@ impl Lane {
         Some(flat.unwrap_or(0.0) + driving.unwrap_or(0.0))
     }
 
-    /// The tables of the costs that open it to a product, other than its cards.
-    fn rates(&self) -> impl Iterator<Item = &Varying> {
-        let terms = self.stated_terms.iter();
-        let by_weight = terms.flat_map(|terms| [&terms.cost_per_weight, &terms.cost_per_weight_distance]);
-        [&self.cost, &self.cost_per_distance].into_iter().chain(by_weight)
+    /// Whether any cost that opens it to a product passes a test, its cards aside. This is asked of every flow, and a
+    /// chain of iterators would take a tenth of the time that a large model needs to build.
+    #[inline]
+    fn any_rate(&self, mut test: impl FnMut(&Varying) -> bool) -> bool {
+        if test(&self.cost) || test(&self.cost_per_distance) {
+            return true;
+        }
+        let terms = self.stated_terms.as_deref();
+        terms.is_some_and(|terms| test(&terms.cost_per_weight) || test(&terms.cost_per_weight_distance))
     }
 
-    /// The tables that a unit's cost follows from, of those that can vary by period or scenario.
-    pub fn cost_tables(&self) -> impl Iterator<Item = &Varying> {
-        let terms = self.stated_terms.iter();
-        let further = terms.flat_map(|terms| [&terms.rate_factor, &terms.duty_rate, &terms.customs_value]);
-        self.rates().chain(further)
+    /// Whether a unit's cost may differ between periods or scenarios.
+    #[inline]
+    pub fn has_varying_cost(&self) -> bool {
+        let varies = |terms: &LaneTerms| terms.surcharges().into_iter().any(Varying::varies_by_period_or_economy);
+        self.any_rate(Varying::varies_by_period_or_economy) || self.stated_terms.as_deref().is_some_and(varies)
+    }
+
+    /// The keys that a unit's cost may differ by, apart from its product's measures.
+    pub fn cost_extent(&self) -> Extent {
+        let extents = self.terms().surcharges().into_iter().map(Varying::extent);
+        extents.fold(self.priced_extent(), Extent::union)
     }
 
     /// Whether it states a cost or a card for anything.
     pub fn is_ever_priced(&self) -> bool {
-        self.rates().any(Varying::is_ever_stated) || self.terms().rate_card.is_ever_stated()
+        self.any_rate(Varying::is_ever_stated) || self.terms().rate_card.is_ever_stated()
     }
 
     pub fn has_card(&self, product: ProductId) -> bool {
@@ -161,13 +178,20 @@ impl Lane {
 
     /// Whether it states a cost or a card for a product at a time.
     pub fn is_priced(&self, product: ProductId, when: When) -> bool {
-        self.rates().any(|rate| rate.stated(product, when).is_some()) || self.has_card(product)
+        self.any_rate(|rate| rate.stated(product, when).is_some()) || self.has_card(product)
     }
 
     /// The keys that [`Self::is_priced`] may differ by.
     pub fn priced_extent(&self) -> Extent {
-        let extents = self.rates().map(Varying::extent);
-        extents.fold(self.terms().rate_card.extent(), Extent::union)
+        let terms = self.terms();
+        let rates = [
+            &self.cost,
+            &self.cost_per_distance,
+            &terms.cost_per_weight,
+            &terms.cost_per_weight_distance,
+        ];
+        let extents = rates.into_iter().map(Varying::extent);
+        extents.fold(terms.rate_card.extent(), Extent::union)
     }
 
     /// Whether it has cards for a product, and they all refuse its shipments.
@@ -180,7 +204,7 @@ impl Lane {
         let is_priced = if self.has_card(product) {
             !self.refuses(product)
         } else {
-            self.rates().any(|rate| rate.peak(product).is_some())
+            self.any_rate(|rate| rate.peak(product).is_some())
         };
         is_priced && !self.is_shut()
     }
@@ -200,6 +224,7 @@ impl Case {
     }
 
     /// What a unit pays on a lane; `None` where the lane is closed to it, or it would arrive after the last period.
+    #[inline]
     pub(crate) fn lane_cost(&self, lane: &Lane, product: ProductId, when: When) -> Option<LaneCost> {
         self.arrival(lane, when.period)?;
         if lane.is_shut() {
@@ -209,6 +234,7 @@ impl Case {
     }
 
     /// What a unit would pay on a lane if that weren't shut.
+    #[inline]
     pub(crate) fn stated_lane_cost(&self, lane: &Lane, product: ProductId, when: When) -> Option<LaneCost> {
         if !lane.is_priced(product, when) || lane.refuses(product) {
             return None;

@@ -195,10 +195,8 @@ impl NeedsCheck<'_> {
     fn check_magnitude(&mut self, id: LaneId, product: ProductId) {
         let case = self.case;
         let lane = &case.lanes[id];
-        let mut extent = lane
-            .cost_tables()
-            .map(Varying::extent)
-            .fold(lane.priced_extent(), |all, next| all.union(next));
+        let mut extent = lane.cost_extent();
+
         extent.products = 1;
         let mut costs = extent
             .cells()

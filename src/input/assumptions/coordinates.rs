@@ -103,21 +103,22 @@ fn partners_of(case: &Case) -> Vec<Partners> {
         is_in_market: false,
     };
     let mut all = vec![none; case.site_count()];
-    for (own, other) in measured_lanes(case) {
+    // On so long a chain of iterators, `for_each` is quicker than a loop.
+    measured_lanes(case).for_each(|(own, other)| {
         let partners = &mut all[case.position(own.site)];
         partners.is_in_market |= own.site.customer().is_some() || other.site.customer().is_some();
         if partners.nearest > NEAR {
             partners.nearest = partners.nearest.min(kilometres(own.place, other.place));
         }
-    }
-    for (own, other) in measured_lanes(case) {
+    });
+    measured_lanes(case).for_each(|(own, other)| {
         let partners = &mut all[case.position(own.site)];
         if partners.nearest > NEAR {
             for (slip, undone) in SLIPS.iter().zip(&mut partners.undone) {
                 *undone = undone.min(kilometres(slip.undo(own.place), other.place));
             }
         }
-    }
+    });
     all
 }
 

@@ -2,7 +2,7 @@
 
 use typed_index_collections::{TiVec, ti_vec};
 
-use crate::case::{Case, Choice, Lane, LaneCost, LaneId, ProductId};
+use crate::case::{Case, Choice, Lane, LaneCost, LaneId, ProductId, When};
 use crate::model::activity::{Activity, has_flow};
 use crate::model::bounds::{most_lane_load, most_units_on, sites_needed};
 use crate::model::builder::ModelBuilder;
@@ -49,11 +49,11 @@ fn unit_cost<'a>(case: &'a Case, lane: &'a Lane, product: ProductId) -> Number<'
         return of_product(&lane.cost, product);
     }
     let cost = move |when| case.lane_cost(lane, product, when).map_or(f64::NAN, LaneCost::total);
-    if lane.lag() > 0 {
-        // Nothing leaves in the last periods.
+    // On a lane with a lag, nothing leaves in the last periods.
+    if lane.lag() > 0 || lane.has_varying_cost() {
         formula(move |situation| cost(situation.when))
     } else {
-        derived(lane.cost_tables(), cost)
+        Number::Constant(cost(When::default()))
     }
 }
 
