@@ -40,7 +40,7 @@ SAME_WORK = {
     "replicate cases/wine-sampled --scenarios 5 --replications 3 --seed 4": lambda: scdgen.replicate(
         scdgen.Case.load("cases/wine-sampled"), 5, replications=3, seed=4
     ),
-        "rate cases/importer Shenzhen Oakland kettles --period Mar --scenario tariff": lambda: scdgen.rate(
+    "rate cases/importer Shenzhen Oakland kettles --period Mar --scenario tariff": lambda: scdgen.rate(
         "cases/importer", "Shenzhen", "Oakland", "kettles", period="Mar", scenario="tariff"
     ),
     "run cases/recycler": lambda: scdgen.solve("cases/recycler"),

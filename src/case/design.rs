@@ -262,7 +262,7 @@ impl Case {
             Choice::ContractLane(id) => {
                 let lane = &self.lanes[id];
                 ChoiceRecord {
-                    mode: lane.mode.clone(),
+                    mode: lane.mode.to_string(),
                     ..between("lane", lane.from, lane.to)
                 }
             }

@@ -39,6 +39,7 @@ macro_rules! with_parameters {
                 &[$(column(stringify!($parameter), $holds, $synonyms)$(.$option($($value),*))*,)*];
 
             /// `value` is asked for each parameter in turn.
+            #[allow(clippy::too_many_arguments, reason = "it takes each plain field, as a struct's literal would")]
             pub fn new($($field: $type,)* mut value: impl FnMut(&'static InputColumn) -> Varying) -> Self {
                 let [$($parameter),*] = std::array::from_fn(|index| value(&Self::PARAMETERS[index]));
                 Self { $($field,)* $($parameter,)* words: Words::default() }
@@ -314,7 +315,7 @@ with_parameters! {
     Lane {
         from: Site,
         to: Site,
-        mode: String,
+        mode: Box<str>,
         standing: Standing,
         /// Its `distance`, or else that between its ends' coordinates. It is known wherever anything depends on it.
         length: Option<f64>,

@@ -23,7 +23,8 @@ fn measured(usage: &Varying, words: &Varying, measures: &Measures, product_count
 }
 
 impl Case {
-    /// Works out the cards' rates, what is made where no table says, the usages that are measures, and what each facility makes of the rest.
+    /// Works out the cards' rates, what is made where no table says, the usages that are measures, and what
+    /// each facility makes of the rest.
     pub(crate) fn settle(&mut self) {
         self.price_cards();
         if !self.lists_production {

@@ -41,7 +41,7 @@ fn tokens_within<'a>(names: impl Iterator<Item = &'a str>, longest: usize) -> Ve
 
 /// The token of each mode, size and recipe that isn't blank.
 fn qualifiers(case: &Case) -> HashMap<String, String> {
-    let modes = case.lanes.iter().map(|lane| lane.mode.as_str());
+    let modes = case.lanes.iter().map(|lane| &*lane.mode);
     let sizes = case.sizes.iter().map(|size| size.name.as_str());
     let recipes = case.processes.iter().map(|process| process.recipe.as_str());
     let names: IndexSet<&str> = modes
@@ -181,7 +181,7 @@ impl Case {
             }
             Subject::Lane(id) => {
                 let lane = &self.lanes[id];
-                (Some(lane.from), Some(lane.to), lane.mode.as_str())
+                (Some(lane.from), Some(lane.to), &*lane.mode)
             }
             Subject::Route(from, to) => (Some(from), Some(to.into()), ""),
             Subject::Service(index) => (None, None, self.service_levels[index].label.as_str()),

@@ -162,7 +162,8 @@ fn warn_of_idle_terms(lane: &Lane, rows: &SubjectRows, findings: &mut Findings) 
     }
     let periods = rows.context.periods.len().max(1);
     if lane.lag() >= periods {
-        let predicate = "has a lag that reaches beyond the last period, so nothing leaves on it; a lag counts periods, and transit_days counts days";
+        let predicate = "has a lag that reaches beyond the last period, so nothing leaves on it; \
+                         a lag counts periods, and transit_days counts days";
         rows.warn_at("lag", predicate, findings);
     }
     let mut in_transit = rows.stated("in_transit");
@@ -191,7 +192,7 @@ impl Prototype {
                 .iter()
                 .any(|column| rows.stated(column.name).next().is_some());
         let terms = states_terms.then(|| Arc::new(LaneTerms::new(&mut parameter)));
-        let mut lane = Lane::new(from, to, mode.to_owned(), standing, None, terms, None, parameter);
+        let mut lane = Lane::new(from, to, mode.into(), standing, None, terms, None, parameter);
         lane.words = rows.words(lane.stated_parameters());
         if standing != Standing::Closed {
             if !lane.is_ever_priced() && !lane.terms().in_transit.is_ever_positive() {
@@ -276,7 +277,7 @@ pub fn line_stating<'t>(table: &RouteTable<'t>, case: &Case, lane: &Lane, column
     };
     let is_about_lane = |route: &Route| {
         let is_of_mode = match route.scope {
-            Scope::Makes(mode) | Scope::QualifiesMode(mode) => routes.modes.get(mode) == lane.mode,
+            Scope::Makes(mode) | Scope::QualifiesMode(mode) => routes.modes.get(mode) == &*lane.mode,
             Scope::QualifiesAll => true,
         };
         is_of_mode && covers(route.from, lane.from) && covers(route.to, lane.to)

@@ -112,11 +112,7 @@ fn lanes_of<'c>(case: &'c Case, query: &RateQuery) -> Result<Vec<Cow<'c, Lane>>>
         )));
     }
     if let Some(mode) = mode {
-        place_of(
-            Some(mode),
-            "mode of those arcs",
-            lanes.iter().map(|lane| lane.mode.as_str()),
-        )?;
+        place_of(Some(mode), "mode of those arcs", lanes.iter().map(|lane| &*lane.mode))?;
         lanes.retain(|lane| same_name(&lane.mode, mode));
     }
     Ok(lanes)
@@ -142,7 +138,7 @@ fn why_closed(case: &Case, lane: &Lane, product: ProductId, when: When) -> Optio
 }
 
 fn notes(case: &Case, quoter: &Quoter, lane: &Lane, product: ProductId, when: When) -> Vec<String> {
-    let name = match lane.mode.as_str() {
+    let name = match &*lane.mode {
         "" => "The lane".to_owned(),
         mode => format!("The lane by {mode}"),
     };
