@@ -71,7 +71,13 @@ export function outlines(projection, box) {
       path += outlinePath(country, { ...projection, x }, bounds);
     }
   }
-  const sea = svg("rect", { class: data.isPlane ? "plane" : "sea", x: left, y: top, width: right - left, height: bottom - top });
+  const sea = svg("rect", {
+    class: data.isPlane ? "plane" : "sea",
+    x: left,
+    y: top,
+    width: right - left,
+    height: bottom - top,
+  });
   const stripOfUnplaced = svg("rect", { class: "unplaced", width: box.x, height: box.height });
   return svg("g", {}, sea, svg("path", { class: "countries", d: path }), stripOfUnplaced);
 }

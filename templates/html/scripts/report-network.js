@@ -198,7 +198,7 @@ export function network({ nodes, links, headings, width = NETWORK_WIDTH, height,
 
   // This inner picture cuts off what a map has out of sight.
   const frame = svg("svg", { width, height }, scene);
-  if (hasOutlines) {
+  if (hasOutlines && !data.isPlane) {
     frame.append(svg("text", { class: "credit", x: width - 6, y: height - 6 }, "Made with Natural Earth"));
   }
   const keys = legend(12, height + 24, networkLegendKeys(links, style), width);
