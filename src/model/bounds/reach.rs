@@ -9,7 +9,7 @@ use typed_index_collections::{TiVec, ti_vec};
 
 use super::assumptions::{components_taken, largest_minimum, most_forced_in, units_for_minimum};
 use super::surplus::Surpluses;
-use crate::case::{Case, EconomyId, FacilityId, PeriodId, ProductId, Site, When};
+use crate::case::{Case, EconomyId, FacilityId, PeriodId, ProductId, Site, When, Yields};
 use crate::model::situation::{CarriedBounds, PerProduct, Volumes};
 use crate::model::state::State;
 use crate::objectives::Foresight;
@@ -399,6 +399,9 @@ impl<'a> Reach<'a> {
             let components = held.keys().filter(|&product| is_component(product));
             most_spare = most_spare.max(components.map(|product| held[product]).sum());
         }
-        self.piled_up(&deliveries, forced + most_spare)
+        // These piles multiply up through the bills, and may be millions of times what the case's limits let come about.
+        let possible = Yields::of(case).possible;
+        let piles = self.piled_up(&deliveries, forced + most_spare);
+        piles.iter().map(|pile| combined(pile, &possible, f64::min)).collect()
     }
 }
