@@ -25,6 +25,7 @@
 //! |---|---|
 //! | `run`, `frontier`, `weights` | [`solve`], [`frontier`], [`weights`] |
 //! | `evaluate`, `compare`, `sweep`, `stress`, `explore` | [`evaluate`], [`compare`], [`sweep`], [`stress`], [`explore`] |
+//! | `baseline`, `aggregate` | [`baseline`], [`aggregate`] |
 //! | `analyze`, `sample`, `replicate` | [`analyze`], [`sample`], [`replicate`] |
 //! | `init`, `import`, `check`, `rate`, `tidy` | [`Example::save`], [`import`], [`check`], [`rate`], [`Case::save`] |
 //! | `build`, `collect`, `report`, `task`, `tasks` | [`build`], [`collect`], [`report`], [`task`], [`tasks`] |
@@ -79,6 +80,7 @@ mod formats;
 mod generated;
 mod ids;
 mod input;
+mod likeness;
 mod memory;
 mod method;
 mod model;
@@ -102,11 +104,13 @@ mod workflow;
 #[doc(hidden)]
 pub use api::STACK_BYTES;
 pub use api::questions::*;
-pub use api::{Unfinished, build, check, collect, import, rate, report, sample, solvers, task, tasks, write_templates};
+pub use api::{
+    Unfinished, aggregate, build, check, collect, import, rate, report, sample, solvers, task, tasks, write_templates,
+};
 pub use case::{Case, Change, Distinction, Parameter, WhatIf};
 #[doc(hidden)]
 pub use cli::{Allocator, main as run_command_line, main_within as run_command_line_within, silence_caught_panics};
-pub use derive::Sampler;
+pub use derive::{Aggregation, ProductLevel, Sampler};
 pub use errors::{Cancelled, FolderInUse, FolderMismatch, InvalidOption, Mistake, Mistakes, SolverUnavailable};
 pub use export::Example;
 pub use input::TableInput;

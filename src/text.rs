@@ -35,5 +35,10 @@ pub fn round_step(least: f64) -> f64 {
 
 /// The value to ten significant digits, which hides a solver's rounding.
 pub fn rounded(value: f64) -> f64 {
-    format!("{value:.9e}").parse().unwrap_or(value)
+    significant(value, 10)
+}
+
+/// The value to so many significant digits, of which there must be at least one.
+pub fn significant(value: f64, digits: usize) -> f64 {
+    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
 }

@@ -6,11 +6,12 @@ use anyhow::Result;
 use clap::ValueEnum;
 
 use crate::case::Case;
-use crate::derive::Sampler;
+use crate::derive::{Aggregation, Sampler};
 use crate::export::{CaseFiles, Example};
 use crate::input::{StoredCell, TableInput, draft_settings};
 use crate::options::Options;
 use crate::results::{Cell, Table};
+use crate::workflow::aggregation::SmallerCase;
 use crate::workflow::rate::RateQuery;
 use crate::workflow::{self, Source, installed_solvers};
 
@@ -159,6 +160,31 @@ pub fn solvers(options: &Options) -> Result<Table> {
 pub fn write_templates(folder: impl AsRef<Path>) -> Result<()> {
     crate::templates::write_built_in(folder.as_ref())?;
     Ok(())
+}
+
+/// Makes a smaller case, and a table that says how far its costs are off. That has the [fact](Table::fact) `error`, and the
+/// [sheets](Table::sheet) `zones`, `families` and `scenarios`.
+///
+/// ```
+/// use scdgen::{Aggregation, Case, Cell, Options, ProductLevel};
+///
+/// let how = Aggregation::default().zones(12).products(ProductLevel::Family);
+/// let (smaller, table) = scdgen::aggregate(&Case::load("cases/bakery")?, &how, &Options::default())?;
+/// assert!(table.fact("error").and_then(Cell::number).is_some_and(|error| error.abs() < 0.01));
+/// assert!(scdgen::solve(&smaller, &Options::default())?.every_row_has_a_plan());
+/// # Ok::<(), anyhow::Error>(())
+/// ```
+///
+/// # Errors
+/// [`InvalidOption`](crate::InvalidOption) if nothing is to be merged, or the case has no families.
+pub fn aggregate(case: &Case, how: &Aggregation, options: &Options) -> Result<(Case, Table)> {
+    options.watch(|monitor| {
+        case.remarks.pass_on(options.is_strict, monitor)?;
+        let settings = options.solving.settings(None, options.jobs, monitor)?;
+        let smaller = SmallerCase::of(case, how)?;
+        let document = smaller.describe(case, &options.selection.measures.operating(), &settings)?;
+        Ok((smaller.case, Table::of_document(document)))
+    })
 }
 
 /// Draws a new case of equally likely scenarios from a case's distributions. A seed always gives the same one.

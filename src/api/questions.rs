@@ -20,6 +20,7 @@ pub fn ask(name: &str, case: &Case, design: Option<&ChosenDesign>, options: &Opt
         ("solve", None) => solve(case, options),
         ("evaluate", Some(design)) => evaluate(case, design, options),
         ("stress", design) => stress(case, design, options),
+        ("baseline", None) => baseline(case, options),
         ("analyze", None) => analyze(case, options),
         _ => bail!("there is no such question as {name}"),
     }
@@ -154,8 +155,27 @@ pub fn stress(case: &Case, design: Option<&ChosenDesign>, options: &Options) -> 
     })
 }
 
+/// Runs the network as its history, reroutes the same sites, and finds the best design. The rows are `history`, `today` and
+/// `base`, and the [sheets](Table::sheet) are `cost_categories`, `savings` and `broken_limits`.
+///
+/// ```
+/// let table = scdgen::baseline(&scdgen::Case::load("cases/bakery")?, &Default::default())?;
+/// let errors = table.sheet("cost_categories").into_iter().flat_map(|sheet| sheet.column("error"));
+/// assert!(errors.filter_map(scdgen::Cell::number).all(|error| error.abs() < 0.02));
+/// # Ok::<(), anyhow::Error>(())
+/// ```
+///
+/// # Errors
+/// For a case without a history.
+pub fn baseline(case: &Case, options: &Options) -> Result<Table> {
+    options.tabulate(Source::of(case), |_, _| {
+        questions::baseline::work(case, &options.selection)
+    })
+}
+
 /// Solves the case and each what-if, for the least mean unless the options name a goal or an objective. The rows are
-/// `base`, one for each what-if, and `today` if some sites are existing. Each has its [`Variation`](crate::Variation).
+/// `base`, one for each what-if, `history` if the case has one, and `today` if it has that or some existing sites. Each
+/// has its [`Variation`](crate::Variation).
 ///
 /// ```
 /// use scdgen::{Case, Options, Parameter, WhatIf};

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use typed_index_collections::TiVec;
 
 use super::column::InputColumn;
-use super::ids::{EconomyId, LaneId, Site, Subject};
+use super::ids::{CustomerId, EconomyId, LaneId, Site, Subject};
 use super::network::Case;
 use super::parameters::{Customer, Facility, Lane, LaneTerms, Measures, Process, Size, Supplier};
 use super::scenario::Economy;
@@ -56,18 +56,14 @@ impl Case {
 
     /// A subject's parameter of this name, if it has one.
     pub(crate) fn parameter(&self, subject: Subject, name: &str) -> Option<&Varying> {
-        let if_named = |(column, value): (&InputColumn, _)| (column.name == name).then_some(value);
         match subject {
-            Subject::Site(Site::Supplier(id)) => self.suppliers[id].parameters().find_map(if_named),
-            Subject::Site(Site::Facility(id)) => self.facilities[id].parameters().find_map(if_named),
-            Subject::Site(Site::Customer(id)) => self.customers[id].parameters().find_map(if_named),
-            Subject::Size(id) => self.sizes[id].parameters().find_map(if_named),
-            Subject::Process(id) => self.processes[id].parameters().find_map(if_named),
-            Subject::Lane(id) => {
-                let lane = &self.lanes[id];
-                lane.parameters().chain(lane.terms().parameters()).find_map(if_named)
-            }
-            Subject::Network => self.measures.parameters().find_map(if_named),
+            Subject::Site(Site::Supplier(id)) => self.suppliers[id].parameter(name),
+            Subject::Site(Site::Facility(id)) => self.facilities[id].parameter(name),
+            Subject::Site(Site::Customer(id)) => self.customers[id].parameter(name),
+            Subject::Size(id) => self.sizes[id].parameter(name),
+            Subject::Process(id) => self.processes[id].parameter(name),
+            Subject::Lane(id) => self.lanes[id].any_parameter(name),
+            Subject::Network => self.measures.parameter(name),
             Subject::Route(..) | Subject::Service(_) | Subject::Served(..) | Subject::Level(..) => None,
         }
     }
@@ -79,10 +75,7 @@ impl Case {
             Subject::Site(Site::Customer(id)) => self.customers[id].parameter_mut(name),
             Subject::Size(id) => self.sizes[id].parameter_mut(name),
             Subject::Process(id) => self.processes[id].parameter_mut(name),
-            Subject::Lane(id) if LaneTerms::PARAMETERS.iter().any(|column| column.name == name) => {
-                self.lanes[id].terms_mut().parameter_mut(name)
-            }
-            Subject::Lane(id) => self.lanes[id].parameter_mut(name),
+            Subject::Lane(id) => self.lanes[id].any_parameter_mut(name),
             Subject::Network => self.measures.parameter_mut(name),
             Subject::Route(..) | Subject::Service(_) | Subject::Served(..) | Subject::Level(..) => None,
         }
@@ -135,6 +128,10 @@ impl Case {
                     .collect()
             };
         }
+        let mut customers: TiVec<CustomerId, Customer> = replaced!(customers);
+        for customer in &mut customers {
+            customer.absorb_demand_factor();
+        }
         let mut lanes: TiVec<LaneId, Lane> = replaced!(lanes);
         // The lanes of a group go on sharing their terms, for as long as those come out the same.
         let mut last_terms: Option<Arc<LaneTerms>> = None;
@@ -162,7 +159,7 @@ impl Case {
             processes: replaced!(processes),
             lists_production: self.lists_production,
             bills: self.bills.clone(),
-            customers: replaced!(customers),
+            customers,
             lanes,
             service_levels: self.service_levels.clone(),
             rate_cards: self.rate_cards.clone(),

@@ -11,6 +11,8 @@ pub enum Holds {
     Key,
     /// A word of the user's own, such as a site's `kind`.
     Label,
+    /// Text that the table's own reader makes sense of, such as a town or a date.
+    Text,
     /// `candidate`, `open` or `closed`.
     Status,
     /// Yes or no.
@@ -138,6 +140,9 @@ pub struct InputColumn {
     pub describes_site: bool,
     /// The value is about the start, so a row for the first period states it just as one without a period does.
     pub is_initial: bool,
+    /// Its header is a word that sites and products are called too, or that many tables have. So the header says nothing
+    /// about which table a file holds, or which of its rows is the header.
+    pub is_incidental: bool,
 
     // What is done where rows are missing or repeated.
     /// The table must have the column or its `alternative`, though a row may leave it blank.
@@ -175,6 +180,8 @@ pub struct InputColumn {
     pub sums_over_products: bool,
     pub is_emissions: bool,
     pub distance_unit: Option<DistanceUnit>,
+    /// The product's measure that it is multiplied by: `weight` or `value`.
+    pub charged_on: Option<&'static str>,
 
     // What it does in a case.
     pub enables: Option<Enables>,
@@ -205,6 +212,7 @@ pub const fn column(name: &'static str, holds: Holds, synonyms: &'static str) ->
         by_size: false,
         describes_site: false,
         is_initial: false,
+        is_incidental: false,
         required: false,
         unstated: Unstated::Absent,
         alternative: None,
@@ -222,6 +230,7 @@ pub const fn column(name: &'static str, holds: Holds, synonyms: &'static str) ->
         sums_over_products: false,
         is_emissions: false,
         distance_unit: None,
+        charged_on: None,
         enables: None,
         is_of_throughput: false,
         needs_existing_site: false,
@@ -267,6 +276,11 @@ impl InputColumn {
 
     pub const fn initial(mut self) -> Self {
         self.is_initial = true;
+        self
+    }
+
+    pub const fn incidental(mut self) -> Self {
+        self.is_incidental = true;
         self
     }
 
@@ -370,6 +384,11 @@ impl InputColumn {
         self
     }
 
+    pub const fn times(mut self, measure: &'static str) -> Self {
+        self.charged_on = Some(measure);
+        self
+    }
+
     pub const fn enables(mut self, enables: Enables) -> Self {
         self.enables = Some(enables);
         self
@@ -427,7 +446,10 @@ impl InputColumn {
     }
 
     pub fn is_numeric(&self) -> bool {
-        !matches!(self.holds, Holds::Key | Holds::Label | Holds::Status | Holds::Flag)
+        !matches!(
+            self.holds,
+            Holds::Key | Holds::Label | Holds::Text | Holds::Status | Holds::Flag
+        )
     }
 
     pub fn is_of_stock(&self) -> bool {

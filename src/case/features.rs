@@ -2,9 +2,9 @@
 
 use super::column::InputColumn;
 use super::identity::Standing;
-use super::ids::{FacilityId, PeriodId, Site, When};
+use super::ids::{FacilityId, PeriodId, ProductId, Site, When};
 use super::network::{Case, ServiceLevel, Units};
-use super::parameters::{Facility, Lane};
+use super::parameters::{Customer, Facility, Lane};
 use super::varying::Varying;
 
 impl Case {
@@ -51,6 +51,15 @@ impl Case {
         self.periods.len() > 1 && sizes.len() > 1 && sizes.any(|size| self.sizes[size].resize_cost.is_ever_stated())
     }
 
+    /// Whether a facility has just one size that it may be open at.
+    pub(crate) fn has_one_size(&self, facility: FacilityId) -> bool {
+        self.facilities[facility]
+            .sizes()
+            .filter(|&size| self.sizes[size].is_available)
+            .count()
+            == 1
+    }
+
     /// Whether a plan's cost can be below 0.
     pub(crate) fn can_earn(&self) -> bool {
         let saves_by_closing = |facility: &Facility| facility.closing_cost.any(|cost| cost < 0.0);
@@ -69,6 +78,12 @@ impl Case {
             greatest = greatest.max(total);
         }
         greatest
+    }
+
+    /// A customer's expected demand for a product, over all periods.
+    pub(crate) fn mean_demand(&self, customer: &Customer, product: ProductId) -> f64 {
+        let weighted = |when: When| self.economies[when.economy].probability * customer.demand.at(product, when);
+        self.whens().map(weighted).sum()
     }
 
     fn demand_of_all(&self, when: When) -> f64 {
@@ -108,15 +123,18 @@ impl Case {
             || self.has_transit()
     }
 
+    fn has_supplier_statuses(&self) -> bool {
+        self.suppliers
+            .iter()
+            .any(|supplier| supplier.standing != Standing::Candidate)
+    }
+
     /// Whether no plan may deliver more than is taken, since that could meet a minimum, clear stock or earn a price. A
     /// status or a usage of a lane or of storage brings this rule too.
     pub(crate) fn caps_deliveries(&self) -> bool {
         let has_disposal = self.customers.iter().any(|customer| customer.price.is_ever_negative());
         let is_stated = |usage: &Varying| usage.any(|usage| usage != 1.0);
-        let has_status = self
-            .suppliers
-            .iter()
-            .any(|supplier| supplier.standing != Standing::Candidate);
+
         let has_storage_usage = self
             .facilities
             .iter()
@@ -130,7 +148,7 @@ impl Case {
             || self.has_prices()
             || self.has_surpluses()
             || has_disposal
-            || has_status
+            || self.has_supplier_statuses()
             || has_storage_usage
             || self.lanes.iter().any(is_bound)
     }
@@ -193,13 +211,12 @@ impl Case {
             has_new_sign || (column.first_format == 3 && !has_default(column, table))
         };
         let has_new_service = |level: &ServiceLevel| level.days.is_finite() || level.penalty.is_ever_stated();
-        let has_status = self
-            .suppliers
-            .iter()
-            .any(|supplier| supplier.standing != Standing::Candidate)
-            || self.lanes.iter().any(|lane| lane.standing != Standing::Candidate);
-        let has_new_tables =
-            !self.rate_cards.is_empty() || !self.history.shipments.is_empty() || !self.families.is_empty();
+        let has_status =
+            self.has_supplier_statuses() || self.lanes.iter().any(|lane| lane.standing != Standing::Candidate);
+        let has_new_tables = !self.rate_cards.is_empty()
+            || self.history.has_lines()
+            || !self.history.actuals.is_empty()
+            || !self.families.is_empty();
         let has_new_settings = self.carrying_rate > 0.0
             || self.pooling_step != Self::DEFAULT_POOLING_STEP
             || self.units != Units::default();

@@ -6,6 +6,27 @@ pub struct Place {
     pub longitude: f64,
 }
 
+impl Place {
+    /// Its point on a sphere of radius 1. Means and distances of such points hold across the date line.
+    pub fn in_space(self) -> [f64; 3] {
+        let latitude = self.latitude.to_radians();
+        let longitude = self.longitude.to_radians();
+        [
+            latitude.cos() * longitude.cos(),
+            latitude.cos() * longitude.sin(),
+            latitude.sin(),
+        ]
+    }
+
+    /// The place that lies above a point within the globe.
+    pub fn above([x, y, z]: [f64; 3]) -> Self {
+        Self {
+            latitude: z.atan2(x.hypot(y)).to_degrees(),
+            longitude: y.atan2(x).to_degrees(),
+        }
+    }
+}
+
 /// A place on a plane.
 #[derive(Debug, Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct PlanePoint {

@@ -5,7 +5,7 @@ use std::sync::{Arc, LazyLock};
 use super::column::InputColumn;
 use super::identity::Standing;
 use super::ids::{PeriodId, ProductId, When};
-use super::network::Case;
+use super::network::{Case, ServiceLevel};
 use super::parameters::{Lane, LaneTerms};
 use super::varying::{Extent, Varying};
 
@@ -67,6 +67,19 @@ impl Lane {
             self.stated_terms
                 .get_or_insert_with(|| Arc::new(default_terms().clone())),
         )
+    }
+
+    /// The parameter or the term of this name.
+    pub fn any_parameter(&self, name: &str) -> Option<&Varying> {
+        self.parameter(name).or_else(|| self.terms().parameter(name))
+    }
+
+    pub fn any_parameter_mut(&mut self, name: &str) -> Option<&mut Varying> {
+        if self.parameter(name).is_some() {
+            self.parameter_mut(name)
+        } else {
+            self.terms_mut().parameter_mut(name)
+        }
     }
 
     /// Its own parameters, and then its terms if it states any.
@@ -201,12 +214,16 @@ impl Lane {
 
     /// Whether it is open to a product at any time.
     pub fn carries(&self, product: ProductId) -> bool {
-        let is_priced = if self.has_card(product) {
+        self.would_carry(product) && !self.is_shut()
+    }
+
+    /// Whether it would be open to a product at any time, if it weren't shut.
+    pub fn would_carry(&self, product: ProductId) -> bool {
+        if self.has_card(product) {
             !self.refuses(product)
         } else {
             self.any_rate(|rate| rate.peak(product).is_some())
-        };
-        is_priced && !self.is_shut()
+        }
     }
 
     /// What carrying a unit emits.
@@ -217,6 +234,13 @@ impl Lane {
 }
 
 impl Case {
+    /// What can't do without a lane's length, its rate cards aside.
+    pub(crate) fn what_needs_length(&self, lane: &Lane) -> Option<&'static str> {
+        let judges_lane = |level: &ServiceLevel| level.distance.is_finite() && level.includes(lane.to);
+        let is_judged = self.service_levels.iter().any(judges_lane);
+        lane.column_needing_length().or(is_judged.then_some("service level"))
+    }
+
     /// The period in which goods arrive that leave in this one; `None` if that would be after the last.
     pub(crate) fn arrival(&self, lane: &Lane, PeriodId(period): PeriodId) -> Option<PeriodId> {
         let arrival = period.saturating_add(lane.lag());

@@ -31,6 +31,10 @@ pub const WHAT_IF_ROWS: usize = 100_000;
 pub const SOURCE_BLOCKS: usize = 1_000;
 /// The most names in one list of a source block, each of which is tried on every row.
 pub const SOURCE_PATTERNS: usize = 1_000;
+/// The most lookups in one source block, each of which copies its file.
+pub const SOURCE_LOOKUPS: usize = 10;
+/// The most files or sheets that one pattern stands for.
+pub const MATCHED_FILES: usize = 5_000;
 pub const DISTRIBUTIONS: usize = 1_000;
 /// The most values that distributions draw for each scenario.
 pub const RANDOM_VALUES: usize = 5_000_000;

@@ -110,7 +110,11 @@ impl NeedsCheck<'_> {
         } else if !shipments.is_empty() {
             self.need(subject, "rate_card", "weight", product);
             if self.weighed.insert((lane.to, needs_volume)) {
-                for &(shipped, _) in shipments.iter().flat_map(|shipment| &shipment.lines) {
+                for shipped in shipments
+                    .iter()
+                    .flat_map(|shipment| &shipment.lines)
+                    .map(|line| line.product)
+                {
                     self.need(subject, "rate_card", "weight", shipped);
                     if needs_volume {
                         self.need(subject, "rate_card", "volume", shipped);

@@ -1,12 +1,14 @@
 //! The validated case: sites, lanes, scenarios and goals, all in input order.
 
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
+use chrono::NaiveDate;
 use typed_index_collections::TiVec;
 
 use super::fingerprint::Fingerprint;
 use super::geography::Geography;
-use super::history::History;
+use super::history::{History, HistoryLine};
 use super::identity::Identity;
 use super::ids::{
     CustomerId, EconomyId, FacilityId, LaneId, PeriodId, ProcessId, ProductId, Site, SizeId, Subject, SupplierId, When,
@@ -119,6 +121,18 @@ pub struct Period {
     pub name: String,
     /// What each of its costs is multiplied by.
     pub discount_factor: f64,
+    /// The days of the history that are its own.
+    pub dates: Option<RangeInclusive<NaiveDate>>,
+}
+
+impl Period {
+    /// A line without a date counts in every period, and a period without dates has every line.
+    pub fn has(&self, line: &HistoryLine) -> bool {
+        match (&self.dates, line.date) {
+            (Some(dates), Some(date)) => dates.contains(&date),
+            _ => true,
+        }
+    }
 }
 
 /// What one unit of a product takes, by one recipe.

@@ -3,9 +3,20 @@
 use std::path::PathBuf;
 
 use super::distribution::Randomness;
+use super::ids::Site;
 
 /// The note on a case that has distributions, and is solved without drawing from them.
 pub const UNSAMPLED: &str = "its distributions apply only to samples; this uses the tables' own values";
+
+/// A site that was put where its town or its postal code is.
+#[derive(Debug, Clone)]
+pub struct Placing {
+    pub site: Site,
+    /// What its rows say of where it is.
+    pub address: String,
+    /// The place that this was taken for.
+    pub found: String,
+}
 
 #[derive(Debug, Clone, Default)]
 pub struct Origin {
@@ -18,4 +29,5 @@ pub struct Origin {
     pub settings: String,
     /// Whether the variance is that of a sample, if case.toml says.
     pub sample_variance: Option<bool>,
+    pub placings: Vec<Placing>,
 }

@@ -49,6 +49,13 @@ macro_rules! with_parameters {
                 Self::PARAMETERS.iter().zip([$(&self.$parameter),*])
             }
 
+            pub fn parameter(&self, name: &str) -> Option<&Varying> {
+                match name {
+                    $(stringify!($parameter) => Some(&self.$parameter),)*
+                    _ => None,
+                }
+            }
+
             pub fn parameter_mut(&mut self, name: &str) -> Option<&mut Varying> {
                 match name {
                     $(stringify!($parameter) => Some(&mut self.$parameter),)*
@@ -214,7 +221,7 @@ with_parameters! {
     /// How often its stock turns over in a year, which says how long a unit lies there.
     turns: Positive("inventoryturns stockturns")
         .format_3().by_product().by_period().default(f64::INFINITY)
-        .of_throughput().booked_if_alone(),
+        .of_throughput().times("value").booked_if_alone(),
     pooled_cost: Amount("")
         .format_3().by_period().default(0.0)
         .money("per period, times the square root of the throughput").booked_if_alone()
@@ -288,6 +295,8 @@ with_parameters! {
         identity: Identity,
         /// All that it gets comes from one site.
         is_single_sourced: bool,
+        /// The demand as the tables state it, where `demand` has been multiplied by a `demand_factor`.
+        unscaled_demand: Option<Varying>,
     }
     demand: Amount("quantity qty")
         .by_all_keys().required().unstated(Zero).or("max_demand", Some(0.0)).comes_in_orders()
@@ -308,6 +317,9 @@ with_parameters! {
         .format_3().by_all_keys().default(0.0)
         .quantity().enables(Trade)
         .sampled_as("max_demand").in_ampl("max_demand"),
+    /// [`Case::settle`](super::Case::settle) multiplies the demand by it, so no model needs it.
+    demand_factor: Ratio("")
+        .format_3().by_all_keys().default(1.0),
 }
 
 with_parameters! {
@@ -371,11 +383,11 @@ with_parameters! {
     cost_per_weight: Amount("")
         .format_3().by_all_keys()
         .money("per unit of weight carried, over the whole lane").booked().enables(Carriage)
-        .sampled_as("cost_per_weight"),
+        .times("weight").sampled_as("cost_per_weight"),
     cost_per_weight_distance: Amount("")
         .format_3().by_all_keys()
         .money("per unit of weight carried and per unit of distance").booked().per_length().enables(Carriage)
-        .sampled_as("cost_per_weight_distance"),
+        .times("weight").sampled_as("cost_per_weight_distance"),
     /// The place among the case's labels of the names of its cards, joined by `|`.
     rate_card: Label("ratecards")
         .format_3().by_product()
@@ -389,7 +401,7 @@ with_parameters! {
     duty_rate: Ratio("")
         .format_3().by_all_keys().default(0.0)
         .booked_if_alone()
-        .sampled_as("duty_rate"),
+        .times("value").sampled_as("duty_rate"),
     /// Absent where the duty is on the product's value.
     customs_value: Amount("")
         .format_3().by_all_keys()

@@ -144,7 +144,7 @@ impl<'c> Quoter<'c> {
         let lines = shipment
             .lines
             .iter()
-            .map(|&(product, units)| self.unit(product).times(units));
+            .map(|line| self.unit(line.product).times(line.units));
         lines.fold(Load::default(), Load::plus)
     }
 

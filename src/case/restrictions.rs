@@ -1,8 +1,11 @@
-//! Limits on the design that a piece of work adds to a case's own: to keep a given design, or to differ from some.
+//! Limits that a piece of work adds to a case's own: to keep a given design, to differ from some, or to ship as in the past.
+
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
 use super::choice::{Choice, NetworkDesign, RoadMap};
+use super::routing::Routing;
 
 /// Which decisions tell one design from another.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
@@ -41,10 +44,12 @@ pub struct Restrictions {
     pub kept: Option<(RoadMap, Vec<Choice>)>,
     /// The design differs from each of these.
     pub ruled_out: Vec<(RoadMap, Distinction)>,
+    /// Goods go by these routes.
+    pub routing: Option<Arc<Routing>>,
 }
 
 impl Restrictions {
     pub fn is_empty(&self) -> bool {
-        self.kept.is_none() && self.ruled_out.is_empty()
+        self.kept.is_none() && self.ruled_out.is_empty() && self.routing.is_none()
     }
 }

@@ -23,9 +23,12 @@ fn measured(usage: &Varying, words: &Varying, measures: &Measures, product_count
 }
 
 impl Case {
-    /// Works out the cards' rates, what is made where no table says, the usages that are measures, and what
+    /// Works out the scaled demands, the cards' rates, what is made where no table says, the usages that are measures, and what
     /// each facility makes of the rest.
     pub(crate) fn settle(&mut self) {
+        for customer in &mut self.customers {
+            customer.scale_demand();
+        }
         self.price_cards();
         if !self.lists_production {
             self.processes = self.implied_processes();
@@ -66,7 +69,7 @@ impl Case {
         }
     }
 
-    fn tie_facilities(&mut self) {
+    pub(crate) fn tie_facilities(&mut self) {
         for facility in &mut self.facilities {
             facility.ties = FacilityTies::default();
         }

@@ -3,6 +3,7 @@
 use super::identity::{Identity, Standing};
 use super::ids::{ProductId, SizeId, When};
 use super::parameters::{Customer, Facility, Supplier};
+use super::varying::Varying;
 use crate::tolerances::BIG_M_MARGIN;
 
 /// How many units fit a limit, where each takes `usage` of it. It is never less than that by rounding.
@@ -88,6 +89,32 @@ impl Facility {
 }
 
 impl Customer {
+    /// Multiplies the demand by its factor, unless that has been done.
+    pub fn scale_demand(&mut self) {
+        if self.unscaled_demand.is_some() || !self.demand_factor.any(|factor| factor != 1.0) {
+            return;
+        }
+        let extent = self.demand.extent().union(self.demand_factor.extent());
+        let scaled = Varying::tabulate(extent, |product, when| {
+            Some(self.demand.at(product, when) * self.demand_factor.at(product, when))
+        });
+        self.unscaled_demand = Some(std::mem::replace(&mut self.demand, scaled));
+    }
+
+    /// Gives it back the demand that its tables state, so that either that or the factor can be changed.
+    pub fn unscale_demand(&mut self) {
+        if let Some(stated) = self.unscaled_demand.take() {
+            self.demand = stated;
+        }
+    }
+
+    /// Takes its demand for the stated one, if that has been scaled.
+    pub(super) fn absorb_demand_factor(&mut self) {
+        if self.unscaled_demand.take().is_some() {
+            self.demand_factor = Varying::constant(1.0);
+        }
+    }
+
     /// The most that it may be sent, in a case that caps deliveries.
     pub fn takes(&self, product: ProductId, when: When) -> f64 {
         self.demand.at(product, when).max(self.max_demand.at(product, when))

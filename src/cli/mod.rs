@@ -1,5 +1,6 @@
 //! Arguments → library calls. questions.rs has the commands that ask a question, and the others have a file each.
 
+mod aggregate;
 mod build;
 mod check;
 mod collect;
@@ -73,6 +74,7 @@ enum Command {
     #[command(flatten)]
     Question(questions::Question),
     Report(report::ReportArgs),
+    Aggregate(aggregate::AggregateArgs),
     Sample(sample::SampleArgs),
     Replicate(replicate::ReplicateArgs),
     Weights(weights::WeightsArgs),
@@ -145,6 +147,7 @@ fn dispatch(command: Command, invocation: &Invocation) -> Result<ExitStatus> {
         Command::Rate(args) => rate::run(&args, invocation),
         Command::Question(question) => question.ask(invocation),
         Command::Report(args) => report::run(&args, invocation),
+        Command::Aggregate(args) => aggregate::run(&args, invocation),
         Command::Sample(args) => sample::run(&args, invocation),
         Command::Replicate(args) => replicate::run(&args, invocation),
         Command::Weights(args) => weights::run(&args, invocation),

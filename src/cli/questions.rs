@@ -24,6 +24,7 @@ pub enum Question {
     Run(Run),
     Frontier(Frontier),
     Evaluate(Evaluate),
+    Baseline(Baseline),
     Compare(Compare),
     Sweep(sweep::SweepArgs),
     Stress(Stress),
@@ -37,6 +38,7 @@ impl Question {
             Self::Run(args) => args.ask(invocation),
             Self::Frontier(args) => args.ask(invocation),
             Self::Evaluate(args) => args.ask(invocation),
+            Self::Baseline(args) => args.ask(invocation),
             Self::Compare(args) => args.ask(invocation),
             Self::Sweep(args) => sweep::run(args, invocation),
             Self::Stress(args) => args.ask(invocation),
@@ -192,6 +194,32 @@ impl Evaluate {
         let design = self.given.design(invocation);
         let work = questions::evaluate::work(&source.case, &selection, &design, &options, &invocation.monitor)?;
         invocation.solve_and_show(source, work, &self.solving, &Scheduling::default(), &self.output)
+    }
+}
+
+/// Run the network as its history, reroute it, and find the best design; show each by cost category beside the ledger
+#[derive(Args)]
+#[command(mut_arg("goal", |goal| goal.help("A row of goals.csv to choose the best design for [default: the least mean]")))]
+#[command(after_help = "The case needs a history.csv, and actuals.csv gives the ledger.\n\n\
+    Example:\n  scdgen baseline cases/bakery --format html > baseline.html")]
+pub struct Baseline {
+    /// A folder of tables, or a workbook
+    case: PathBuf,
+    #[command(flatten)]
+    selection: Selection,
+    #[command(flatten)]
+    solving: Solving,
+    #[command(flatten)]
+    output: Output,
+    #[command(flatten)]
+    scheduling: Scheduling,
+}
+
+impl Baseline {
+    fn ask(&self, invocation: &Invocation) -> Result<ExitStatus> {
+        let source = invocation.load_for(&self.case, &self.output)?;
+        let work = questions::baseline::work(&source.case, &self.selection)?;
+        invocation.solve_and_show(source, work, &self.solving, &self.scheduling, &self.output)
     }
 }
 

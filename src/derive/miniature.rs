@@ -1,41 +1,10 @@
 //! A small case that is like a large one, and has the same choices. Its best design is a good first guess.
 
-use std::sync::Arc;
+use typed_index_collections::TiVec;
 
-use typed_index_collections::{TiVec, ti_vec};
-
-use crate::case::{
-    CardRates, Case, Economy, EconomyId, Extent, Holds, InputColumn, Lane, ProductId, Scenario, Varying, column,
-};
+use super::merging::ProductGroup;
+use crate::case::{Case, Economy, EconomyId, Lane, ProductId, Scenario};
 use crate::ids::ScenarioId;
-
-/// What a card charges is merged as a column like this would be.
-const CARD_RATE: InputColumn = column("", Holds::Amount, "").by_product();
-
-/// A parameter for all products together: the sum of those that are stated, or their weighted mean.
-fn over_all_products(column: &InputColumn, value: &Varying, weights: &TiVec<ProductId, f64>) -> Varying {
-    let is_its_own_mean = value.extent().products == 1 && !column.sums_over_products;
-    if !column.by_product || is_its_own_mean {
-        return value.clone();
-    }
-    let extent = Extent {
-        products: 1,
-        ..value.extent()
-    };
-    Varying::tabulate(extent, |_, when| {
-        let stated = weights
-            .iter_enumerated()
-            .filter_map(|(product, &weight)| Some((value.stated(product, when)?, weight)));
-        let add = |sum: f64, term: f64| sum + term;
-        if column.sums_over_products {
-            return stated.map(|(value, _)| value).reduce(add);
-        }
-        let total_weight: f64 = stated.clone().map(|(_, weight)| weight).sum();
-        stated
-            .map(|(value, weight)| value * (weight / total_weight))
-            .reduce(add)
-    })
-}
 
 impl Case {
     /// The case with only these scenarios, at these probabilities. Each gets an economy of its own.
@@ -70,39 +39,23 @@ impl Case {
                 .keys()
                 .all(|product| lane.carries(product) == lane.carries(ProductId(0)))
         };
-        let is_made_alike = !self.lists_production && self.bills.is_empty();
+        let is_made_alike = !self.lists_production && self.bills.is_empty() && self.restrictions.routing.is_none();
         self.products.len() > 1 && is_made_alike && self.lanes.iter().all(carries_alike)
     }
 
-    /// The case with one product for them all. Its quantities are their sums, and its other numbers their means,
-    /// weighted by demand.
+    /// The case with one product for them all. Its means are weighted by the peaks of demand.
     pub(crate) fn with_one_product(&self) -> Self {
-        let mut weights = TiVec::new();
-        for product in self.products.keys() {
-            let demand: f64 = self
-                .customers
+        let peak_demand = |product| {
+            self.customers
                 .iter()
                 .filter_map(|customer| customer.demand.peak(product))
-                .sum();
-            weights.push(demand.max(f64::MIN_POSITIVE));
-        }
-        let mut case = self.over(
-            self.economies.clone(),
-            |economy| economy,
-            |_, column, value| over_all_products(column, value, &weights),
-        );
-        // The cards are not asked again, as their names have no mean.
-        for lane in &mut case.lanes {
-            if let Some(CardRates::ByUnit(rates)) = lane.card_rates.as_deref() {
-                let mean = over_all_products(&CARD_RATE, rates, &weights);
-                lane.card_rates = Some(Arc::new(CardRates::ByUnit(mean)));
-            }
-        }
-        case.processes.retain(|process| process.product == ProductId(0));
-        Self {
-            products: ti_vec![String::new()],
-            scenarios: self.scenarios.clone(),
-            ..case
-        }
+                .sum()
+        };
+        let weights: TiVec<ProductId, f64> = self.products.keys().map(peak_demand).collect();
+        let all = ProductGroup {
+            name: String::new(),
+            members: self.products.keys().collect(),
+        };
+        self.with_merged_products(&[all], |_, _, product| weights[product])
     }
 }

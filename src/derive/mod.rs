@@ -1,7 +1,11 @@
-//! Cases that are made from another: what-ifs, samples, averages, miniatures and variants.
+//! Cases that are made from another: what-ifs, samples, averages, miniatures, aggregates and variants.
 
+mod aggregate;
+mod as_history;
 mod averaged;
 mod draws;
+mod lifting;
+mod merging;
 mod miniature;
 mod sample;
 mod sampler;
@@ -10,5 +14,8 @@ mod variants;
 mod what_if;
 
 pub use crate::case::Requirement;
+pub use aggregate::{Aggregate, Aggregation, Merger, ProductLevel};
+pub use as_history::{AsHistory, Departure};
+pub use lifting::OwnLimit;
 pub use sampler::Sampler;
 pub use variants::MissPenalties;

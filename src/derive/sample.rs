@@ -204,6 +204,9 @@ impl Outline<'_> {
             case.set_reliability(site, 1.0);
         }
         case.fingerprint = case.fingerprint.derived(&format!("sampled {scenarios} {seed}"));
+        for customer in &mut case.customers {
+            customer.scale_demand();
+        }
         case.set_top_levels();
         if let Some(fault) = case.faults().into_iter().next() {
             bail!("in the sample, {}", fault.message);
@@ -213,9 +216,15 @@ impl Outline<'_> {
     }
 }
 
-/// The case with terms on each lane that a distribution draws one of.
-fn with_drawn_terms(base: &Case) -> Cow<'_, Case> {
+/// The case with the values that distributions draw in place of: terms on each lane that one is drawn for, and demands
+/// as they are before their factors.
+fn ready_to_draw(base: &Case) -> Cow<'_, Case> {
     let mut case = Cow::Borrowed(base);
+    if base.customers.iter().any(|customer| customer.unscaled_demand.is_some()) {
+        for customer in &mut case.to_mut().customers {
+            customer.unscale_demand();
+        }
+    }
     let distributions = base.origin.randomness.distributions.iter();
     let of_terms = distributions.filter(|drawn| LaneTerms::PARAMETERS.iter().any(|column| column.name == drawn.column));
     for &(subject, _) in of_terms.flat_map(|drawn| &drawn.cells) {
@@ -241,8 +250,8 @@ pub fn draw(base: &Case, scenarios: usize, seed: u64) -> Result<Case> {
     let listed_states = if lists_states { states } else { 1 };
     base.check_model_size(scenarios * listed_states).map_err(Error::msg)?;
 
-    let with_terms = with_drawn_terms(base);
-    let base = &*with_terms;
+    let ready = ready_to_draw(base);
+    let base = &*ready;
     let outline = Outline {
         base,
         scenarios,

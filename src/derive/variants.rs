@@ -1,8 +1,12 @@
 //! Cases that differ from one in a single respect.
 
 use crate::case::{
-    Case, Facility, InputColumn, Lane, Outage, PeriodId, Requirement, Site, SizeId, Standing, Subject, Varying,
+    Case, Facility, FacilityId, InputColumn, Lane, LaneId, Outage, PeriodId, Requirement, ServiceLevel, Site, SizeId,
+    Standing, Subject, Varying,
 };
+
+/// With this many flows to or from closed facilities, building their columns takes a noticeable time.
+const MANY_IDLE_FLOWS: usize = 200_000;
 
 /// What a unit of hard demand, and one of a hard service level, pays if it is missed. `None` leaves it hard.
 #[derive(Clone, Copy)]
@@ -18,9 +22,19 @@ fn or_else(penalties: &Varying, penalty: Option<f64>) -> Varying {
     })
 }
 
+impl ServiceLevel {
+    /// Gives it this penalty wherever it has none.
+    pub(super) fn make_missable(&mut self, penalty: Option<f64>) {
+        self.penalty = or_else(&self.penalty, penalty);
+    }
+}
+
 impl Case {
     /// The case with the same scenarios, in which `replace` gives each parameter.
-    fn with_parameters(&self, replace: impl FnMut(Subject, &'static InputColumn, &Varying) -> Varying) -> Self {
+    pub(super) fn with_parameters(
+        &self,
+        replace: impl FnMut(Subject, &'static InputColumn, &Varying) -> Varying,
+    ) -> Self {
         let changed = self.over(self.economies.clone(), |economy| economy, replace);
         Self {
             scenarios: self.scenarios.clone(),
@@ -96,7 +110,7 @@ impl Case {
     pub(crate) fn missable(&self, penalties: MissPenalties) -> Self {
         let mut case = self.clone();
         for level in &mut case.service_levels {
-            level.penalty = or_else(&level.penalty, penalties.service);
+            level.make_missable(penalties.service);
         }
         if penalties.demand.is_some() {
             for customer in &mut case.customers {
@@ -144,16 +158,25 @@ impl Case {
         facility.is_existing && !is_built(size) && facility.sizes().any(is_built)
     }
 
-    /// The case in which only the existing facilities are open, throughout and at the sizes that they have.
+    /// The case in which only today's facilities are open. They are those that exist, and those that the history shows at
+    /// work and that aren't closed.
     pub(crate) fn as_it_stands(&self) -> Self {
+        let at_work = self.facilities_in_history();
+        self.standing_with(|id| self.facilities[id].standing != Standing::Closed && at_work.contains(&id))
+    }
+
+    /// The case in which only the existing facilities and these further ones are open, throughout and at the sizes that
+    /// they have.
+    pub(super) fn standing_with(&self, is_further: impl Fn(FacilityId) -> bool) -> Self {
         let mut case = self.without(Requirement::Rules);
-        for facility in &mut case.facilities {
-            facility.standing = if facility.is_existing {
+        for (id, facility) in case.facilities.iter_mut_enumerated() {
+            facility.standing = if facility.is_existing || is_further(id) {
                 Standing::Open
             } else {
                 Standing::Closed
             };
         }
+        case.shut_idle_lanes();
         for (id, size) in case.sizes.iter_mut_enumerated() {
             size.resize_cost = Varying::UNSTATED;
             if self.is_change_of_size(id) {
@@ -161,6 +184,23 @@ impl Case {
             }
         }
         case
+    }
+
+    /// Shuts the lanes of the closed facilities, if that spares the model very many columns. A small case keeps them, as
+    /// they let a message name the closed facility that a plan would need.
+    pub(crate) fn shut_idle_lanes(&mut self) {
+        let is_closed = |site: Site| {
+            site.facility()
+                .is_some_and(|id| self.facilities[id].standing == Standing::Closed)
+        };
+        // A lane's contract is a decision, which stays so that designs keep their meaning.
+        let is_idle = |lane: &Lane| (is_closed(lane.from) || is_closed(lane.to)) && !lane.needs_contract();
+        let idle: Vec<LaneId> = self.lanes.keys().filter(|&id| is_idle(&self.lanes[id])).collect();
+        if idle.len() * self.products.len() >= MANY_IDLE_FLOWS {
+            for id in idle {
+                self.lanes[id].standing = Standing::Closed;
+            }
+        }
     }
 
     /// The case in which no cost of a unit is above `most_per_unit`, and no cost of a decision above `most_in_all`. No

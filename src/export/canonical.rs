@@ -1,13 +1,14 @@
 //! A case → its tables under their proper headers, and its case.toml.
 
 use anyhow::{Result, ensure};
+use chrono::NaiveDate;
 
 use super::record::{Record, is_default, table_text};
 use crate::case::{Case, Economy, EconomyId, Identity, NameIndex, ProductId, ServiceLevel, Standing, When, defused};
 use crate::input::EVERY_PRODUCT;
 use crate::input::schema::{
-    ARCS, BOM, CUSTOMERS, FACILITIES, GOALS, HISTORY, PERIODS, PRODUCTION, PRODUCTS, RATES, RULES, SCENARIOS, SERVICE,
-    SUPPLIERS,
+    ACTUALS, ARCS, BOM, CUSTOMERS, FACILITIES, GOALS, HISTORY, PERIODS, PRODUCTION, PRODUCTS, RATES, RULES, SCENARIOS,
+    SERVICE, SUPPLIERS,
 };
 use crate::input::sheet::flags::STANDINGS;
 use crate::objectives::{Aim, Recourse};
@@ -114,8 +115,15 @@ fn bills(case: &Case) -> Vec<Record<'_>> {
 
 fn customers(case: &Case) -> Vec<Record<'_>> {
     let records = case.customers.iter().map(|customer| {
+        // The factor is written too, so the demand must be that before it.
+        let stated = customer
+            .parameters()
+            .map(|(column, value)| match &customer.unscaled_demand {
+                Some(unscaled) if std::ptr::eq(value, &customer.demand) => (column, unscaled),
+                _ => (column, value),
+            });
         Record::site("customer", customer)
-            .parameters(customer.parameters(), &customer.words, &[])
+            .parameters(stated, &customer.words, &[])
             .flag("single_source", customer.is_single_sourced)
     });
     records.collect()
@@ -201,32 +209,51 @@ fn rates(case: &Case) -> Vec<Record<'_>> {
     records
 }
 
-/// The lines of each shipment, which is numbered afresh.
+/// The lines of each shipment, which is numbered afresh, and then the lines that are of none.
 fn history(case: &Case) -> Vec<Record<'_>> {
     let facilities = NameIndex::of(case.facilities.iter().map(|facility| facility.name.as_str()));
     let shares_names = case
         .customers
         .iter()
         .any(|customer| facilities.find(&customer.name).is_some());
-    let shipments = case
-        .history
-        .shipments
-        .iter()
-        .flat_map(|(&site, shipments)| shipments.iter().map(move |shipment| (site, shipment)));
+    let history = &case.history;
     let mut records = Vec::new();
-    for (number, (site, shipment)) in (1..).zip(shipments) {
-        for &(product, units) in &shipment.lines {
-            let record = Record::default()
-                .key("from", &shipment.origin)
-                .key("to", case.site_name(site))
-                .key("to_type", if shares_names { site.role() } else { "" })
-                .key("product", &case.products[product])
-                .numbered("shipment", number)
-                .number("quantity", units);
-            records.push(record);
+    let mut number = 0;
+    for (by_site, are_shipments) in [(&history.shipments, true), (&history.loose, false)] {
+        for (&site, shipments) in by_site {
+            for shipment in shipments {
+                number += 1;
+                for line in &shipment.lines {
+                    let record = Record::default()
+                        .key("from", &shipment.sender.name)
+                        .key("to", case.site_name(site))
+                        .key("from_type", shipment.sender.role.unwrap_or_default())
+                        .key("to_type", if shares_names { site.role() } else { "" })
+                        .key("mode", &history.modes[line.mode as usize])
+                        .key("product", &case.products[line.product])
+                        .fixed(
+                            "shipment",
+                            if are_shipments {
+                                number.to_string()
+                            } else {
+                                String::new()
+                            },
+                        )
+                        .date("date", line.date)
+                        .number("quantity", line.units);
+                    records.push(record);
+                }
+            }
         }
     }
     records
+}
+
+fn actuals(case: &Case) -> Vec<Record<'_>> {
+    let actuals = case.history.actuals.iter();
+    actuals
+        .map(|(category, amount)| Record::default().key("category", category).number("amount", *amount))
+        .collect()
 }
 
 fn periods(case: &Case) -> Vec<Record<'_>> {
@@ -234,9 +261,20 @@ fn periods(case: &Case) -> Vec<Record<'_>> {
         return Vec::new();
     }
     let records = case.periods.iter().map(|period| {
+        let dates = period.dates.as_ref().filter(|_| case.history.has_lines());
         Record::default()
             .key("period", &period.name)
             .number("discount_factor", period.discount_factor)
+            .date(
+                "start",
+                dates
+                    .map(|dates| *dates.start())
+                    .filter(|&start| start > NaiveDate::MIN),
+            )
+            .date(
+                "end",
+                dates.map(|dates| *dates.end()).filter(|&end| end < NaiveDate::MAX),
+            )
     });
     records.collect()
 }
@@ -355,6 +393,7 @@ pub fn files(case: &Case, more_settings: &str) -> Result<Vec<(String, String)>> 
         (&ARCS, arcs(case)),
         (&RATES, rates(case)),
         (&HISTORY, history(case)),
+        (&ACTUALS, actuals(case)),
         (&PERIODS, periods(case)),
         (&SCENARIOS, scenarios(case)),
         (&SERVICE, service(case)),

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use anyhow::{Result, ensure};
+use chrono::NaiveDate;
 
 use crate::case::{
     Case, Extent, Holds, InputColumn, Ledger, Measure, ProductId, Varying, When, Words, defused, limits,
@@ -161,9 +162,8 @@ pub struct Record<'a> {
 }
 
 impl<'a> Record<'a> {
-    pub fn numbered(mut self, column: &'static str, number: usize) -> Self {
-        self.keys.push((column, number.to_string().into()));
-        self
+    pub fn date(self, column: &'static str, date: Option<NaiveDate>) -> Self {
+        self.fixed(column, date.map(|date| date.to_string()).unwrap_or_default())
     }
 
     pub fn key(mut self, column: &'static str, name: &'a str) -> Self {

@@ -11,6 +11,7 @@ use super::checks::{Reach, logistics, unused};
 use super::files::CaseSource;
 use super::findings::Findings;
 use super::location::Location;
+use super::places::Placer;
 use super::sheet::Heading;
 use super::statements::{Context, Statements};
 use super::tables::bills::BillTable;
@@ -74,6 +75,7 @@ impl<'a> NetworkTables<'a> {
     pub fn assemble(
         &self,
         source: &CaseSource,
+        placer: &mut Placer<'a>,
         periods: Vec<Period>,
         economies: Vec<Economy>,
         findings: &mut Findings,
@@ -87,10 +89,11 @@ impl<'a> NetworkTables<'a> {
             case.facilities = table.facilities(&mut case.sizes, context, findings);
         }
         if let Some(table) = &self.customers {
-            case.customers = table.customers(context, findings);
+            case.customers = table.customers(&self.history, &case.periods.raw, context, findings);
         }
+        self.place_sites(&mut case, placer, findings);
         if let Some(table) = &self.arcs {
-            arcs::add_lanes(&mut case, table, context, findings);
+            arcs::add_lanes(&mut case, table, &placer.unplaced(), context, findings);
             unused::check_distance_units(&case, &table.statements.table, findings);
         }
         if let Some(table) = &self.production {
@@ -105,6 +108,22 @@ impl<'a> NetworkTables<'a> {
         }
         self.refuse_totals(&case, source, findings);
         case
+    }
+
+    fn place_sites(&self, case: &mut Case, placer: &mut Placer<'a>, findings: &mut Findings) {
+        for site in case.sites() {
+            let (table, index, identity) = match site {
+                Site::Supplier(id) => (&self.suppliers, id.0, &mut case.suppliers[id].identity),
+                Site::Facility(id) => (&self.facilities, id.0, &mut case.facilities[id].identity),
+                Site::Customer(id) => (&self.customers, id.0, &mut case.customers[id].identity),
+            };
+            if let Some(table) = table
+                && let Some(&address) = table.addresses.get(index)
+            {
+                placer.place(site, identity, address, &table.statements.table, findings);
+            }
+        }
+        Arc::make_mut(&mut case.origin).placings = std::mem::take(&mut placer.placings);
     }
 
     /// A case that has its settings, products, bills, periods and economies, and nothing else yet.

@@ -18,6 +18,7 @@ mod layout;
 mod location;
 mod mapping;
 mod network;
+mod places;
 pub mod schema;
 pub mod sheet;
 mod statements;
@@ -169,6 +170,7 @@ fn try_to_read(input: CaseInput, completeness: Completeness, findings: &mut Find
     if let Some(root) = &settings.root {
         origin.randomness = distributions::read(root, &case, findings).unwrap_or_default();
     }
+    origin.placings.clone_from(&case.origin.placings);
     origin.settings = settings.text.clone();
     origin.sample_variance = settings.sample_variance;
     case.origin = Arc::new(origin);

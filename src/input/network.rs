@@ -8,9 +8,10 @@ use super::checks::unused;
 use super::files::CaseSource;
 use super::findings::Findings;
 use super::layout::{Directory, LayoutContext, LongForm};
+use super::places::Placer;
 use super::schema::{
-    ARCS, BOM, CUSTOMERS, FACILITIES, GOALS, HISTORY, PERIODS, PRODUCTION, PRODUCTS, RATES, RULES, SCENARIOS, SERVICE,
-    SUPPLIERS,
+    ACTUALS, ARCS, BOM, CUSTOMERS, FACILITIES, GOALS, HISTORY, PERIODS, PRODUCTION, PRODUCTS, RATES, RULES, SCENARIOS,
+    SERVICE, SUPPLIERS,
 };
 use super::sheet::number::Locale;
 use super::sheet::wide::Keys;
@@ -19,7 +20,7 @@ use super::tables::production::ProductionTable;
 use super::tables::products::ProductTable;
 use super::tables::routes::RouteTable;
 use super::tables::sites::SiteTable;
-use super::tables::{bills, goals, history, periods, rates, rules, scenarios, service, what_ifs};
+use super::tables::{actuals, bills, goals, history, periods, rates, rules, scenarios, service, what_ifs};
 use crate::case::{Case, Economy, NameIndex, Period, WhatIf, limits};
 use crate::errors::Mistakes;
 
@@ -36,7 +37,7 @@ fn read_economies(plain: LayoutContext, context: &mut Context, findings: &mut Fi
 fn read_periods(plain: LayoutContext, context: &mut Context, findings: &mut Findings) -> Vec<Period> {
     let form = LongForm::read(&PERIODS, plain, findings);
     let periods = match form.table(plain, findings) {
-        Some(table) => periods::read(&table, &mut context.periods, findings),
+        Some(table) => periods::read(&table, plain.source.settings.date_order, &mut context.periods, findings),
         None => periods::single(),
     };
     context.periods_unreadable = context.periods.is_empty() && !form.is_absent;
@@ -200,16 +201,20 @@ pub fn read(source: &CaseSource, findings: &mut Findings) -> Option<Case> {
     };
 
     let form = LongForm::read(&HISTORY, plain, findings);
-    let history = match form.table(plain, findings) {
-        Some(table) => Arc::new(history::read(&table, &directory, &mut context, findings)),
-        None => Arc::default(),
+    let mut history = match form.table(plain, findings) {
+        Some(table) => history::read(&table, &directory, &source.settings, &periods, &mut context, findings),
+        None => Default::default(),
     };
+    let form = LongForm::read(&ACTUALS, plain, findings);
+    if let Some(table) = form.table(plain, findings) {
+        history.actuals = actuals::read(&table, findings);
+    }
 
     let knows_facilities = facility_names.is_some();
     let tables = NetworkTables {
         products,
         rates,
-        history,
+        history: Arc::new(history),
         suppliers,
         facilities,
         customers,
@@ -220,8 +225,10 @@ pub fn read(source: &CaseSource, findings: &mut Findings) -> Option<Case> {
         context,
     };
     check_size(&tables, source, findings)?;
-    let mut case = tables.assemble(source, periods, economies, findings);
+    let mut placer = Placer::new(source);
+    let mut case = tables.assemble(source, &mut placer, periods, economies, findings);
     read_requirements(&mut case, &tables, plain, knows_facilities, findings);
+    placer.report(&case, findings);
     if !knows_sites || tables.arcs.is_none() {
         return None;
     }

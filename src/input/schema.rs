@@ -1,6 +1,6 @@
 //! The tables of a case, their columns, and what else people call them.
 
-use crate::case::Holds::{Amount, Angle, Chance, Flag, Key, Label, Limit, Ratio, SignedAmount, Status, Target};
+use crate::case::Holds::{Amount, Angle, Chance, Flag, Key, Label, Limit, Ratio, SignedAmount, Status, Target, Text};
 use crate::case::{
     Break, CaseField, Customer, Facility, InputColumn, Lane, LaneTerms, Measures, Process, Size, Supplier, column,
 };
@@ -70,6 +70,8 @@ pub struct Schema {
     pub format: CaseFormat,
     /// Whether that case has a table of periods. Without one, a column such as `year` is no key.
     pub has_periods: bool,
+    /// Whether that case has a history, which then stands in for a column of order lines.
+    pub has_history: bool,
 }
 
 impl Schema {
@@ -92,6 +94,11 @@ impl Schema {
 
     pub fn column(&self, name: &str) -> Option<&'static InputColumn> {
         self.columns().find(|column| column.name == name)
+    }
+
+    /// Whether a table can't do without a column, and lacks it. `has` says whether it has a column of some name.
+    pub fn lacks(&self, column: &InputColumn, has: impl Fn(&str) -> bool) -> bool {
+        column.is_missing(has) && !(self.has_history && column.comes_in_orders)
     }
 
     pub fn is_of_lanes(&self) -> bool {
@@ -135,7 +142,12 @@ const OPTIONAL: Schema = Schema {
     rows_stand_alone: false,
     format: CaseFormat::NEWEST,
     has_periods: true,
+    has_history: false,
 };
+
+const fn address(name: &'static str, synonyms: &'static str) -> InputColumn {
+    column(name, Text, synonyms).describes_site().incidental().format_3()
+}
 
 const PRODUCT: InputColumn = column("product", Key, "sku item commodity material");
 const PERIOD: InputColumn = column("period", Key, "year quarter month week day").format_2();
@@ -146,10 +158,16 @@ const LATITUDE: InputColumn = column("latitude", Angle(90), "lat").describes_sit
 const LONGITUDE: InputColumn = column("longitude", Angle(360), "lon lng long").describes_site();
 const X: InputColumn = column("x", SignedAmount, "xcoordinate xcoord")
     .describes_site()
+    .incidental()
     .format_3();
 const Y: InputColumn = column("y", SignedAmount, "ycoordinate ycoord")
     .describes_site()
+    .incidental()
     .format_3();
+pub const CITY: InputColumn = address("city", "town");
+pub const REGION: InputColumn = address("region", "state province");
+pub const COUNTRY: InputColumn = address("country", "");
+pub const POSTAL_CODE: InputColumn = address("postal_code", "zip zipcode postcode");
 /// The ledger's line for the costs on its own row. It goes with whatever keys that row has.
 pub const COST_CATEGORY: InputColumn = column("cost_category", Label, "").by_all_keys().by_size().format_3();
 const FROM: InputColumn = column("from", Key, "origin source src fromsite");
@@ -196,6 +214,10 @@ pub static SUPPLIERS: Schema = Schema {
         LONGITUDE,
         X,
         Y,
+        CITY,
+        REGION,
+        COUNTRY,
+        POSTAL_CODE,
         COST_CATEGORY,
     ],
     ..OPTIONAL
@@ -227,6 +249,10 @@ pub static FACILITIES: Schema = Schema {
         LONGITUDE,
         X,
         Y,
+        CITY,
+        REGION,
+        COUNTRY,
+        POSTAL_CODE,
         COST_CATEGORY,
     ],
     ..OPTIONAL
@@ -281,6 +307,10 @@ pub static CUSTOMERS: Schema = Schema {
         LONGITUDE,
         X,
         Y,
+        CITY,
+        REGION,
+        COUNTRY,
+        POSTAL_CODE,
     ],
     ..OPTIONAL
 };
@@ -363,12 +393,40 @@ pub static HISTORY: Schema = Schema {
         MODE,
         PRODUCT,
         column("shipment", Key, "shipmentno shipmentnumber"),
-        column("date", Key, "shipdate"),
+        column(
+            "date",
+            Key,
+            "shipdate shipmentdate shippingdate dateshipped deliverydate",
+        ),
     ],
     others: &[column("quantity", Amount, "qty units").required()],
     first_format: 3,
     signature: &["from", "to", "quantity"],
     rows_stand_alone: true,
+    ..OPTIONAL
+};
+
+pub static ACTUALS: Schema = Schema {
+    name: "actuals",
+    keys: &[column("category", Key, "costcategory").required()],
+    others: &[column("amount", SignedAmount, "actual").required()],
+    first_format: 3,
+    signature: &["category", "amount"],
+    rows_stand_alone: true,
+    ..OPTIONAL
+};
+
+/// The user's own table of places, which is no part of a case.
+pub static PLACES: Schema = Schema {
+    name: "places",
+    keys: &[
+        column("city", Key, "town place name"),
+        column("region", Key, "state province"),
+        column("country", Key, ""),
+        column("postal_code", Key, "zip zipcode postcode"),
+    ],
+    others: &[LATITUDE.required(), LONGITUDE.required()],
+    first_format: 3,
     ..OPTIONAL
 };
 
@@ -447,6 +505,8 @@ pub static PERIODS: Schema = Schema {
     others: &[
         column("discount_factor", Ratio, "presentvaluefactor pvfactor").kept_in(CaseField::DiscountFactor),
         DISCOUNT_RATE,
+        column("start", Text, "startdate firstday").incidental().format_3(),
+        column("end", Text, "enddate lastday").incidental().format_3(),
     ],
     first_format: 2,
     ..OPTIONAL
@@ -487,7 +547,7 @@ pub static GOALS: Schema = Schema {
     ..OPTIONAL
 };
 
-pub static TABLES: [&Schema; 14] = [
+pub static TABLES: [&Schema; 15] = [
     &PERIODS,
     &SCENARIOS,
     &PRODUCTS,
@@ -499,6 +559,7 @@ pub static TABLES: [&Schema; 14] = [
     &ARCS,
     &RATES,
     &HISTORY,
+    &ACTUALS,
     &SERVICE,
     &RULES,
     &GOALS,

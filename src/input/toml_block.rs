@@ -138,7 +138,7 @@ impl Converter<'_> {
             DeValue::Boolean(flag) => Value::Flag(*flag),
             DeValue::Array(items) => Value::List(items.iter().map(|item| self.value(item)).collect()),
             DeValue::Table(table) => Value::Block(self.block(table, self.line_of(value.span()))),
-            DeValue::Datetime(_) => Value::Other,
+            DeValue::Datetime(date) => Value::Text(date.to_string()),
         }
     }
 }

@@ -1,5 +1,8 @@
 //! The words that planners use in headers, in file names and as kinds of site.
 
+use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::is_combining_mark;
+
 use super::schema::{is_among, squashed};
 
 pub const MODE_WORDS: &str = "road truck rail sea ocean barge air parcel";
@@ -19,6 +22,35 @@ pub fn words(text: &str) -> Vec<String> {
         last = character;
     }
     words
+}
+
+/// A text in lower case, and without accents.
+pub fn plain_letters(text: &str) -> String {
+    if text.is_ascii() {
+        return text.to_ascii_lowercase();
+    }
+    let mut plain = String::with_capacity(text.len());
+    for letter in text
+        .nfkd()
+        .flat_map(char::to_lowercase)
+        .filter(|&letter| !is_combining_mark(letter))
+    {
+        // Unicode doesn't take these letters apart.
+        match letter {
+            'ß' => plain.push_str("ss"),
+            'æ' => plain.push_str("ae"),
+            'œ' => plain.push_str("oe"),
+            'þ' => plain.push_str("th"),
+            'ø' => plain.push('o'),
+            'ł' => plain.push('l'),
+            'đ' | 'ð' => plain.push('d'),
+            'ħ' => plain.push('h'),
+            'ı' => plain.push('i'),
+            'ʻ' | 'ʼ' | '’' => plain.push('\''),
+            _ => plain.push(letter),
+        }
+    }
+    plain
 }
 
 /// Whether a text has any of some words, which are separated by spaces.

@@ -130,5 +130,5 @@ impl Activities {
 pub(super) fn has_flow(case: &Case, lane: &Lane, product: ProductId, sends_unwanted: bool) -> bool {
     let never_wants_it = |customer: CustomerId| !case.customers[customer].ever_takes(product);
     let may_be_sent = sends_unwanted || !lane.to.customer().is_some_and(never_wants_it);
-    may_be_sent && lane.carries(product)
+    may_be_sent && lane.carries(product) && !case.is_off_route(lane, product)
 }

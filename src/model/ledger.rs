@@ -9,7 +9,7 @@ use super::plan::Operation;
 use crate::case::{Case, Choice, FacilityId, LaneId, NetworkDesign, ProductId, RoadMap, Site, Subject, When};
 use crate::tolerances::SHARED_OUT_COST;
 
-/// The mean discounted cost of one type in one category.
+/// The mean cost of one type in one category.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct LedgerLine {
     /// Its `cost_category`, or else its type.
@@ -27,7 +27,7 @@ fn name(kind: CostKind) -> &'static str {
 struct Bookkeeper<'a> {
     case: &'a Case,
     when: When,
-    /// The probability times the discount factor.
+    /// The probability times the weight of the period.
     weight: f64,
     /// The keys are a category and a type.
     booked: IndexMap<(&'a str, &'static str), f64>,
@@ -173,8 +173,12 @@ impl Bookkeeper<'_> {
     }
 }
 
-/// The mean discounted cost of each category and type, where it has a category.
-fn booked_costs<'a>(case: &'a Case, verified: &VerifiedPlan) -> IndexMap<(&'a str, &'static str), f64> {
+/// The mean cost of each category and type, where it has a category.
+fn booked_costs<'a>(
+    case: &'a Case,
+    verified: &VerifiedPlan,
+    weights: &[f64],
+) -> IndexMap<(&'a str, &'static str), f64> {
     let plan = &verified.plan;
     let mut keeper = Bookkeeper {
         case,
@@ -188,7 +192,7 @@ fn booked_costs<'a>(case: &'a Case, verified: &VerifiedPlan) -> IndexMap<(&'a st
     for (id, scenario) in case.scenarios.iter_enumerated() {
         for (period, design) in plan.road_map.0.iter_enumerated() {
             keeper.when = scenario.when(period);
-            keeper.weight = scenario.probability * case.periods[period].discount_factor;
+            keeper.weight = scenario.probability * weights[period.0];
             keeper.book_design(&plan.road_map);
             keeper.book_operation(design, &plan.operations[id][period]);
             for (facility, product, quantity) in plan.arrivals(case, id, period) {
@@ -200,17 +204,21 @@ fn booked_costs<'a>(case: &'a Case, verified: &VerifiedPlan) -> IndexMap<(&'a st
 }
 
 /// The checker's mean cost of each type, which is each kind but with the freight by leg.
-fn costs_by_type(case: &Case, verified: &VerifiedPlan) -> IndexMap<&'static str, f64> {
+fn costs_by_type(case: &Case, verified: &VerifiedPlan, weights: &[f64]) -> IndexMap<&'static str, f64> {
     let mut means = IndexMap::new();
-    for (scenario, breakdown) in case.scenarios.iter().zip(&verified.breakdowns) {
-        let mut add = |kind: &'static str, cost: f64| *means.entry(kind).or_insert(0.0) += scenario.probability * cost;
-        for (kind, cost) in CostKind::NAMES.into_iter().zip(breakdown.costs()) {
-            if kind != name(CostKind::Freight) {
-                add(kind, cost);
-                continue;
-            }
-            for (leg, freight) in Leg::NAMES.into_iter().zip(breakdown.freight_by_leg()) {
-                add(leg, freight);
+    for (scenario, breakdowns) in case.scenarios.iter().zip(&verified.breakdowns) {
+        for (breakdown, weight) in breakdowns.0.iter().zip(weights) {
+            let mut add = |kind: &'static str, cost: f64| {
+                *means.entry(kind).or_insert(0.0) += scenario.probability * weight * cost
+            };
+            for (kind, cost) in CostKind::NAMES.into_iter().zip(breakdown.costs) {
+                if kind != name(CostKind::Freight) {
+                    add(kind, cost);
+                    continue;
+                }
+                for (leg, freight) in Leg::NAMES.into_iter().zip(breakdown.freight_by_leg) {
+                    add(leg, freight);
+                }
             }
         }
     }
@@ -219,9 +227,15 @@ fn costs_by_type(case: &Case, verified: &VerifiedPlan) -> IndexMap<&'static str,
 
 /// The lines sum to the mean, since what has no category is the rest of what the checker found for its type.
 pub fn ledger_lines(case: &Case, verified: &VerifiedPlan) -> Vec<LedgerLine> {
-    let booked = booked_costs(case, verified);
+    let discount_factors: Vec<f64> = case.periods.iter().map(|period| period.discount_factor).collect();
+    weighted_ledger_lines(case, verified, &discount_factors)
+}
+
+/// As [`ledger_lines`], with these weights of the periods in place of their discount factors.
+pub fn weighted_ledger_lines(case: &Case, verified: &VerifiedPlan, weights: &[f64]) -> Vec<LedgerLine> {
+    let booked = booked_costs(case, verified, weights);
     let mut lines = Vec::new();
-    for (kind, total) in costs_by_type(case, verified) {
+    for (kind, total) in costs_by_type(case, verified, weights) {
         let line = |category: &str, cost| LedgerLine {
             category: category.to_owned(),
             kind: kind.to_owned(),

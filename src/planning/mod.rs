@@ -1,11 +1,13 @@
 //! Turns a job on a case into a row with a verified plan. This is where the methods' answers get the case's names.
 
+mod breaches;
 mod budget;
 mod capacity_worth;
 mod conflict;
 mod cost_ceiling;
 mod diagnosis;
 mod foresight;
+mod history_run;
 mod idle;
 mod kept_design;
 mod least_emissions;

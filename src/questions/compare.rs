@@ -1,4 +1,4 @@
-//! `compare`: a case beside its what-ifs, and beside its network as that stands today.
+//! `compare`: a case beside its what-ifs, beside its history, and beside its network as that stands today.
 
 use std::cmp::Ordering;
 use std::collections::HashSet;
@@ -8,15 +8,15 @@ use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
+use super::as_it_is::{HISTORY, history_row, today_row};
 use super::presenting::{bar_lines, bar_of, change_from_first, change_title};
 use super::question::{Answers, JobList, Question, Work};
 use super::settled::Settled;
-use crate::case::{Case, Facility, WhatIf, folded};
+use crate::case::{Case, WhatIf, folded};
 use crate::input::{BASE, TODAY};
-use crate::method::Settings;
 use crate::objectives::{Objective, SPREAD, Target};
 use crate::options::Selection;
-use crate::planning::{KeptDesign, NearestPlan, Planner, among_rows_of};
+use crate::planning::{KeptDesign, Planner, among_rows_of};
 use crate::report::{Headline, Money, changes, names, printable};
 use crate::results::columns::{
     BASE_DESIGN_MEAN, CLOSED, INCREASE, MISS_PROBABILITY, MISSED_DEMAND, MISSED_SERVICE, MISSED_SHARE, MISSES_NOTE,
@@ -53,7 +53,7 @@ pub fn work(case: &Case, selection: &Selection, what_ifs: &[WhatIf]) -> Result<W
 }
 
 fn has_existing_sites(case: &Case) -> bool {
-    case.facilities.iter().any(|facility| facility.is_existing)
+    case.history.has_lines() || case.facilities.iter().any(|facility| facility.is_existing)
 }
 
 #[derive(Serialize, Deserialize)]
@@ -63,14 +63,26 @@ enum Step {
     Settled(Settled),
     /// The best plan of a changed case, and what the base design costs there.
     WhatIf { what_if: WhatIf, base: Option<Design> },
+    /// The network run as its history.
+    History,
     /// The existing facilities as they stand.
     Today,
+}
+
+/// A what-if that is named `history` keeps its id, and the history's row then takes another.
+fn history_id(what_ifs: &[WhatIf]) -> String {
+    let mut id = HISTORY.to_owned();
+    while what_ifs.iter().any(|what_if| folded(&what_if.name) == id) {
+        id = format!("as {id}");
+    }
+    id
 }
 
 fn list_jobs(planner: &mut Planner, search: Job, what_ifs: Vec<WhatIf>) -> Result<JobList> {
     let target = search.target;
     let has_today = has_existing_sites(planner.case());
-    let later_searches = what_ifs.len() + usize::from(has_today);
+    let history_id = planner.case().history.has_lines().then(|| history_id(&what_ifs));
+    let later_searches = what_ifs.len() + usize::from(has_today) + usize::from(history_id.is_some());
     let settled = Settled::by(planner, later_searches, |planner| planner.choose(&search))?;
     let base = settled.as_ref().map(|settled| settled.design.clone());
 
@@ -87,6 +99,9 @@ fn list_jobs(planner: &mut Planner, search: Job, what_ifs: Vec<WhatIf>) -> Resul
                 base: base.clone(),
             },
         )?);
+    }
+    if let Some(id) = history_id {
+        jobs.push(Job::of_step(id, target.minimizing(Objective::Mean)?, &Step::History)?);
     }
     if has_today {
         jobs.push(Job::of_step(TODAY, target.minimizing(Objective::Mean)?, &Step::Today)?);
@@ -112,6 +127,10 @@ impl Question for Compare {
         match job.step()? {
             Step::Settled(settled) => settled.perform(planner, job),
             Step::WhatIf { what_if, base } => Ok(what_if_row(planner, job, &what_if, base.as_ref())?.into()),
+            Step::History => {
+                let (solved, _) = history_row(planner, job)?;
+                Ok(solved.into())
+            }
             Step::Today => Ok(today_row(planner, job)?.into()),
         }
     }
@@ -119,6 +138,8 @@ impl Question for Compare {
     fn present(&self, table: &mut Table, answers: &Answers) {
         let target = &answers.jobs[0].target;
         table.topic.today = Some(TODAY);
+        let history = answers.jobs.iter().find(|job| matches!(job.step(), Ok(Step::History)));
+        table.topic.history = history.map(|job| job.id.clone());
         table.contrast(|place, _| place == 0);
         if let Some(base) = table.rows.first_mut() {
             base.variation.base_design_mean = base.figures.map(|figures| figures.mean - figures.waste);
@@ -235,47 +256,6 @@ fn solve_beside(planner: &mut Planner, search: &Job, kept: &KeptDesign) -> Resul
     Ok(solved)
 }
 
-/// Like an evaluation's, its row is only ever `feasible`, as it makes no claim that the design is good.
-fn today_row(outer: &Planner, job: &Job) -> Result<Solved> {
-    let case = outer.case().as_it_stands();
-    let search = job.as_search(&job.id);
-    let existing = || case.facilities.iter().filter(|facility| facility.is_existing);
-    let mut solved = outer.for_derived(&case).choose(&search)?;
-    let row = &mut solved.row;
-    match row.status {
-        Status::Optimal => {
-            row.status = Status::Feasible;
-            // A wide gap is kept, as it makes a change of network seem to save more than it does.
-            if !row.has_wide_gap() {
-                row.gap = None;
-                row.gap_amount = None;
-            }
-        }
-        Status::Infeasible => {
-            row.open = existing().map(|facility| facility.name.clone()).collect();
-            // One of the relaxed cases counts unmet demand as its cost, and no sum of money bounds that.
-            let settings = Settings {
-                gap_amount: 0.0,
-                ..outer.optimizer.settings.clone()
-            };
-            let attempt = |relaxed: &Case| Ok(outer.for_derived_with(relaxed, &settings).solve(&search)?.plan);
-            if let Some(nearest) = NearestPlan::find(&case, outer, attempt)? {
-                nearest.note_in(row, &case);
-            }
-        }
-        _ => {}
-    }
-    let has_several_sizes =
-        |facility: &&Facility| facility.sizes().filter(|&size| case.sizes[size].is_available).count() > 1;
-    if let Some(facility) = existing().find(has_several_sizes) {
-        row.add_to_message(&format!(
-            "the case doesn't say which size {} has today, so it has the best; give its other sizes an opening_cost",
-            facility.name
-        ));
-    }
-    Ok(solved)
-}
-
 fn columns_note(table: &Table, target: &Target) -> String {
     let mut note = format!(
         "{} is that of keeping the base design in a what-if",
@@ -371,9 +351,14 @@ fn against_today(headline: &Headline, today: &Row) -> String {
 
 fn sentences(headline: &Headline, target: &Target) -> [String; 3] {
     let table = headline.table;
-    let (today, what_ifs): (Vec<&Row>, Vec<&Row>) = table.rows[1..].iter().partition(|row| table.topic.is_today(row));
-    let against_today = today
-        .first()
+    let what_ifs: Vec<&Row> = table.rows[1..]
+        .iter()
+        .filter(|row| !table.topic.is_reference(row))
+        .collect();
+    let against_today = table
+        .rows
+        .iter()
+        .find(|row| table.topic.is_today(row))
         .map(|today| against_today(headline, today))
         .unwrap_or_default();
     let recommendation = headline.recommendation_and("that has ", &against_today);
@@ -407,7 +392,7 @@ fn chart(table: &Table) -> Chart {
             0,
             change_from_first(table, row.mean().or(row.variation.relaxed_mean)),
         )];
-        if has_base && row.figures.is_some() && !table.topic.is_today(row) {
+        if has_base && row.figures.is_some() && !table.topic.is_reference(row) {
             let lack = if row.variation.forbids_base {
                 "the base design isn't allowed"
             } else {

@@ -2,6 +2,8 @@
 
 pub mod alternatives;
 pub mod analyze;
+mod as_it_is;
+pub mod baseline;
 pub mod compare;
 mod concession;
 mod costing;
@@ -35,6 +37,7 @@ pub fn stored_as(name: &str, settings: Value) -> Option<Box<dyn Question>> {
         "operable_front" => Box::new(from_value::<operable_front::OperableFront>(settings).ok()?),
         "emissions_frontier" => Box::new(emissions::EmissionsFrontier),
         "evaluation" => Box::new(evaluate::Evaluate(from_value(settings).ok()?)),
+        "baseline" => Box::new(from_value::<baseline::Baseline>(settings).ok()?),
         "comparison" => Box::new(compare::Compare),
         "sweep" => Box::new(sweep::SweepQuestion(from_value(settings).ok()?)),
         "stress" => Box::new(stress::Stress),

@@ -97,16 +97,24 @@ impl PageColumn {
                 _ => {}
             }
         }
-        let amount_digits = Digits::for_amounts(typical(&amounts), &amounts);
+        let unit = columns::named(key).unit;
+        let amount_digits = match unit {
+            Unit::Difference => Digits::significant(
+                3,
+                amounts.iter().map(|amount| amount.abs()).fold(0.0, f64::max),
+                &amounts,
+            ),
+            _ => Digits::for_amounts(typical(&amounts), &amounts),
+        };
         let fraction_digits = Digits::for_fractions(&fractions);
 
-        let unit = columns::named(key).unit;
         let shown = cells.iter().map(|cell| match cell {
             Cell::Blank | Cell::Text(_) | Cell::Names(_) => cell_text(cell, unit),
             Cell::Count(count) => grouped(*count as f64, 0),
             Cell::Amount(f64::INFINITY) => "unlimited".to_owned(),
             Cell::Amount(value) if unit == Unit::Rate => Digits::significant(6, *value, &[*value]).show(*value),
             Cell::Amount(value) => amount_digits.show(*value),
+            Cell::Fraction(value) if unit == Unit::Percentage => grouped(100.0 * value, 2) + "%",
             Cell::Fraction(value) => fraction_digits.show(*value),
         });
         let has_text = cells.iter().any(|cell| matches!(cell, Cell::Text(_) | Cell::Names(_)));

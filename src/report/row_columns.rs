@@ -54,7 +54,7 @@ fn printed(column: &Column, cells: &[Cell], money: Money, money_digits: Digits) 
             PageColumn::new(key, Kind::Text, cells.iter().map(|cell| cell_text(cell, column.unit)))
         }
         Unit::Count => numbers(&exact),
-        Unit::Money => with_digits(money_digits),
+        Unit::Money | Unit::Difference => with_digits(money_digits),
         Unit::Loss => numbers(&|value| money_digits.show_nonzero(value)),
         Unit::Quantity => with_digits(Digits::for_amounts(typical(&values), &values)),
         Unit::WideRange | Unit::Rate => with_digits(Digits::for_wide_range(&values)),

@@ -14,6 +14,7 @@ mod outcome;
 mod plan_files;
 mod plan_sheets;
 mod plan_table;
+mod reconciliation;
 mod road_map;
 mod row;
 mod sheet;
@@ -33,6 +34,7 @@ pub use outcome::{Analysis, Finding, NearTrial, Outcome, Performed, Solved, Tria
 pub use plan_files::{PLAN_TABLES, PlanFiles, PlanTexts, plan_folder};
 pub use plan_sheets::plan_sheets;
 pub use plan_table::PlanTable;
+pub use reconciliation::{Account, Books, BrokenLimit};
 pub use road_map::PeriodFigures;
 pub use row::{Figures, Row, Status};
 pub use sheet::{Cell, Sheet};

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::evaluation::Evaluation;
 use super::misses::Misses;
+use super::reconciliation::Books;
 use super::row::{Figures, Row, Status};
 use crate::case::Case;
 use crate::model::VerifiedPlan;
@@ -87,6 +88,7 @@ pub enum Finding {
     Evaluation(Evaluation),
     Analysis(Analysis),
     Trial(Trial),
+    Books(Books),
 }
 
 /// The costs that the value of information is worked out from.

@@ -145,7 +145,7 @@ impl Table {
         self.sheets().iter().find(|sheet| sheet.key == name)
     }
 
-    /// The facilities that are open, at any size, in every row with a plan. A comparison's `today` doesn't count.
+    /// The facilities that are open, at any size, in every row with a plan. `today` and `history` don't count.
     pub fn always_open(&self) -> Vec<String> {
         let chosen = self.chosen_rows();
         if chosen.is_empty() {
@@ -163,9 +163,9 @@ impl Table {
         always_open
     }
 
-    /// The rows that have a plan, apart from a comparison's `today`.
+    /// The rows that have a plan, apart from `today` and `history`.
     pub(super) fn chosen_rows(&self) -> Vec<&Row> {
-        let is_chosen = |row: &&Row| row.figures.is_some() && !self.topic.is_today(row);
+        let is_chosen = |row: &&Row| row.figures.is_some() && !self.topic.is_reference(row);
         self.rows.iter().filter(is_chosen).collect()
     }
 }

@@ -16,6 +16,8 @@ pub struct Topic {
     pub is_of_one_design: bool,
     /// The id of the row that shows today's network. It is there to be compared with, and nobody chose it.
     pub today: Option<&'static str>,
+    /// The id of the row that shows the network run as its history, which is there for the same reason.
+    pub history: Option<String>,
     pub opening: Option<Opening>,
     /// It takes the place of the plot of a frontier.
     pub chart: Option<Chart>,
@@ -26,9 +28,14 @@ impl Topic {
         self.today == Some(row.id.as_str())
     }
 
+    /// Whether the row shows the network as it is, and not one that was chosen.
+    pub fn is_reference(&self, row: &Row) -> bool {
+        self.is_today(row) || self.history.as_ref() == Some(&row.id)
+    }
+
     /// Whether the row only costs a design, and makes no claim that the design is good.
     pub fn is_given(&self, row: &Row) -> bool {
-        self.is_of_one_design || self.is_today(row)
+        self.is_of_one_design || self.is_reference(row)
     }
 }
 

@@ -1,5 +1,6 @@
 //! Whole pieces of work, which the command line and the library share.
 
+pub mod aggregation;
 pub mod build;
 pub mod check;
 mod cluster;

@@ -92,6 +92,9 @@ impl Case {
             stated_probabilities: HashSet::new(),
             value_count: 0,
         };
+        for customer in &mut changing.case.customers {
+            customer.unscale_demand();
+        }
         // The lanes are added first, so that the changes before one of distance apply to them too.
         if what_if.changes_lengths() {
             changing.case.add_distant_lanes();

@@ -1,6 +1,6 @@
 //! What follows from a change to lanes: which of them exist, and what their sites then make.
 
-use crate::case::{Case, DistantLane, Lane, ServiceLevel, Varying};
+use crate::case::{Case, DistantLane, Varying};
 
 impl Case {
     /// Adds the lanes that `max_distance` left out. They come last, so that the others keep their ids.
@@ -42,11 +42,5 @@ impl Case {
             Some(fault) => Err(fault.message),
             None => Ok(()),
         }
-    }
-
-    fn what_needs_length(&self, lane: &Lane) -> Option<&'static str> {
-        let judges_lane = |level: &ServiceLevel| level.distance.is_finite() && level.includes(lane.to);
-        let is_judged = self.service_levels.iter().any(judges_lane);
-        lane.column_needing_length().or(is_judged.then_some("service level"))
     }
 }

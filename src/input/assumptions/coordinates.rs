@@ -161,10 +161,11 @@ fn unconfirmed(case: &Case, role: &str, statements: &Statements) -> Vec<(Placed,
         let Some(place) = case.identity(site).place else {
             continue;
         };
-        let row = match statements.of(subject, "longitude") {
-            Some((_, longitudes)) => longitudes[0].row as usize,
-            None => statements.first_row(subject),
+        // A site without a longitude of its own has been put at its town.
+        let Some((_, longitudes)) = statements.of(subject, "longitude") else {
+            continue;
         };
+        let row = longitudes[0].row as usize;
         if statements.table.part(row).provenance.scale("longitude").is_none() {
             sites.push((Placed { site, place }, row));
         }

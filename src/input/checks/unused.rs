@@ -68,6 +68,11 @@ pub fn check_settings(case: &Case, root: &TomlBlock, findings: &mut Findings) {
         let message = "carrying_rate has no effect, as no table states transit_days, a speed or turns";
         root.warn("carrying_rate", message, findings);
     }
+    for key in ["history_start", "history_end"] {
+        if root.has(key) && !case.history.has_lines() {
+            root.warn(key, format_args!("{key} leaves no line of a history"), findings);
+        }
+    }
     if root.has("pooling_step") && !case.pools_stock() {
         root.warn(
             "pooling_step",

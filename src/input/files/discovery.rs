@@ -138,7 +138,7 @@ fn header_fits(grid: &Rc<Grid>, figure: Option<&str>, schema: &Schema) -> bool {
     // In fixed_costs.csv, the one column beside the sites holds that figure, whatever its heading.
     let is_list_of_fixed_costs = figure == Some("fixed_cost") && site_word.is_some() && part.columns.len() == 2;
     // Columns X and Y in such a file are the customers of a matrix, and not a site's place.
-    let has_only_axes = part.figures().next().is_some() && part.figures().all(|column| header::is_axis(column.name));
+    let has_only_axes = part.figures().next().is_some() && part.figures().all(|column| column.is_incidental);
     has_own_sites && part.has_keys() && ((part.has_values() && !has_only_axes) || is_list_of_fixed_costs)
 }
 
@@ -210,7 +210,7 @@ impl Discovery<'_, '_> {
         schema.first_format <= self.format.number()
     }
 
-    /// Takes a candidate for products.csv, rates.csv or history.csv if its header fits. In an earlier format, a name that
+    /// Takes a candidate for a table with a signature, such as rates.csv, if its header fits. In an earlier format, a name that
     /// meant something else goes on meaning that.
     fn name_by_signature(&mut self, candidate: &mut Candidate) {
         let Some(name) = TableName::if_signed(&candidate.stem) else {

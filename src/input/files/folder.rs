@@ -223,6 +223,19 @@ impl<'a> CaseFolder<'a> {
         Some(format!("there is no file {}{hint}", quoted(file)))
     }
 
+    /// The data files of the folder that a path leads into, in order. A folder that is out of reach has none.
+    pub fn data_files_beside(&self, path: &str) -> Vec<String> {
+        let mut files = match (&self.storage, path.rsplit_once('/')) {
+            (Storage::Disk { folder, allowed }, Some((inner, _))) if is_within_reach(inner, folder, allowed) => {
+                let names = list(&folder.join(inner)).unwrap_or_default();
+                names.iter().map(|name| format!("{inner}/{name}")).collect()
+            }
+            _ => self.files.clone(),
+        };
+        files.retain(|file| naming::stem(file).is_some());
+        files
+    }
+
     fn content(&self, file: &str) -> Option<TableContent> {
         match &self.storage {
             Storage::Disk { folder, .. } => Some(TableContent::File(folder.join(file))),

@@ -1,11 +1,15 @@
 //! case.toml: the settings, and the blocks that describe sources and distributions.
 
+use chrono::NaiveDate;
+
 use super::folder::{CaseFolder, sheet_label};
 use super::naming;
 use crate::case::limits::{MAGNITUDE, MEGABYTE, SETTINGS_BYTES};
-use crate::case::{Case, Geography, Units, tidied};
+use crate::case::{Case, Geography, Units, quoted, tidied};
 use crate::input::findings::Findings;
+use crate::input::mapping::relative_path;
 use crate::input::schema::{CaseFormat, is_among, squashed};
+use crate::input::sheet::dates::{DateOrder, DateOrders, Span};
 use crate::input::sheet::number::{self, Mark};
 use crate::input::sheet::{self, Grid};
 use crate::input::toml_block::TomlBlock;
@@ -31,7 +35,17 @@ const KEYS_OF_FORMAT_2: [&str; 7] = [
     "ignore",
 ];
 
-const KEYS_OF_FORMAT_3: [&str; 4] = ["carrying_rate", "pooling_step", "currency", "unit"];
+const KEYS_OF_FORMAT_3: [&str; 9] = [
+    "carrying_rate",
+    "pooling_step",
+    "currency",
+    "unit",
+    "history_start",
+    "history_end",
+    "date_order",
+    "country",
+    "places",
+];
 
 #[derive(Default)]
 pub struct CaseSettings {
@@ -47,6 +61,14 @@ pub struct CaseSettings {
     pub carrying_rate: f64,
     pub pooling_step: Option<f64>,
     pub units: Units,
+    /// The first and the last day of the history that count.
+    pub history_start: Option<NaiveDate>,
+    pub history_end: Option<NaiveDate>,
+    pub date_order: Option<DateOrder>,
+    /// The country of the towns whose rows name none.
+    pub country: Option<String>,
+    /// The user's own files of places.
+    pub places: Vec<String>,
     /// The whole file, for the blocks in it.
     pub root: Option<TomlBlock>,
     /// The file's text, with line feeds for line ends.
@@ -164,6 +186,15 @@ fn read_label(root: &TomlBlock, key: &str, findings: &mut Findings) -> Option<St
     Some(label).filter(|label| !label.is_empty())
 }
 
+/// The days that a setting stands for. It may name a whole month or year.
+fn read_days(root: &TomlBlock, key: &str, order: Option<DateOrder>, findings: &mut Findings) -> Option<Span> {
+    let text = root.scalar(key, findings)?.into_text();
+    match DateOrders::of([text.as_str()].into_iter(), order).judge(&text, Span::clone) {
+        Ok(days) => Some(days),
+        Err(cause) => root.refuse(key, format_args!("{key} is {}, {cause}", quoted(&text)), findings),
+    }
+}
+
 fn read_budget(root: &TomlBlock, findings: &mut Findings) -> Option<f64> {
     let budget = root.number("budget", findings)?;
     if budget.abs() >= MAGNITUDE {
@@ -225,6 +256,17 @@ impl CaseSettings {
         refuse_later_settings(&root, format, findings);
         root.check_keys(&[&KEYS[..], &KEYS_OF_FORMAT_2, &KEYS_OF_FORMAT_3].concat(), findings);
         let budget = read_budget(&root, findings);
+        let date_order = root.choice("date_order", &DateOrder::NAMED, findings);
+        let history_start = read_days(&root, "history_start", date_order, findings).map(|days| *days.start());
+        let mut history_end = read_days(&root, "history_end", date_order, findings).map(|days| *days.end());
+        if let Some(end) = history_end.take_if(|end| history_start > Some(*end)) {
+            root.complain(
+                "history_end",
+                format_args!("history_end is {end}, which is before history_start"),
+                findings,
+            );
+        }
+        let places = root.names("places", findings).unwrap_or_default();
         let recourses = [("free", Recourse::Free), ("optimal", Recourse::Optimal)];
         Some(Self {
             format,
@@ -242,6 +284,11 @@ impl CaseSettings {
                 currency: read_label(&root, "currency", findings),
                 unit: read_label(&root, "unit", findings),
             },
+            history_start,
+            history_end,
+            date_order,
+            country: read_label(&root, "country", findings),
+            places: places.iter().map(|file| relative_path(file)).collect(),
             root: Some(root),
             text,
         })

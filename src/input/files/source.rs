@@ -12,7 +12,7 @@ use crate::case::{Case, Fingerprint, Lane};
 use crate::errors::Mistakes;
 use crate::input::findings::{Findings, quoted_list};
 use crate::input::mapping::{self, SourceBlock};
-use crate::input::schema::{CaseFormat, FACILITIES, PERIODS, SUPPLIERS, Schema, TABLES, WHAT_IFS};
+use crate::input::schema::{CaseFormat, FACILITIES, HISTORY, PERIODS, SUPPLIERS, Schema, TABLES, WHAT_IFS};
 use crate::input::sheet::{Blocks, Grid, Provenance};
 use crate::text::{hex, sha256};
 
@@ -100,16 +100,17 @@ fn find_tables(
     let errors_before = findings.error_count();
     let mapped: Vec<TableSource> = blocks
         .into_iter()
-        .map(|block| TableSource::mapped(block, folder, findings))
+        .flat_map(|block| TableSource::mapped(block, folder, findings))
         .collect();
     if findings.error_count() > errors_before {
         return None;
     }
 
     let mut what_ifs = WhatIfSources::mapped(what_if_blocks, folder);
-    let what_if_files: Vec<Provenance> = what_ifs.tables().iter().map(|table| table.provenance.clone()).collect();
+    let what_if_files: Vec<Provenance> = what_ifs.tables().iter().flat_map(TableSource::files).cloned().collect();
     let is_spoken_for = |candidate: &Candidate| {
         mapped.iter().any(|table| table.covers(candidate))
+            || settings.places.contains(&candidate.label)
             || what_if_files.iter().any(|source| candidate.includes(source))
             || ignored
                 .iter()
@@ -153,6 +154,21 @@ fn find_tables(
     })
 }
 
+fn read_places(
+    folder: &mut CaseFolder,
+    settings: &CaseSettings,
+    findings: &mut Findings,
+) -> Option<Vec<(String, Vec<u8>)>> {
+    let mut places = Vec::new();
+    for file in &settings.places {
+        if let Some(objection) = folder.objection_to(file) {
+            return settings.root.as_ref()?.refuse("places", objection, findings);
+        }
+        places.push((file.clone(), folder.bytes(file, "places", findings)?));
+    }
+    Some(places)
+}
+
 pub struct CaseSource {
     /// What the case is called unless its settings say otherwise.
     pub name: String,
@@ -163,6 +179,8 @@ pub struct CaseSource {
     tables: Vec<TableSource>,
     /// The end of a message whose cause may be a table that isn't read.
     pub unread_hint: String,
+    /// The name and the bytes of each of the user's own files of places.
+    pub places: Vec<(String, Vec<u8>)>,
     hash: Sha256,
     /// The files and sheets that hold the what-ifs, or why they can't be read.
     pub what_ifs: Result<Vec<TableSource>, Mistakes>,
@@ -175,7 +193,9 @@ impl CaseSource {
         let settings = CaseSettings::find(&mut folder, &sheets, findings)?;
         let format = format.unwrap_or(settings.format);
         let found = find_tables(&mut folder, &sheets, &settings, format, findings)?;
+        let places = read_places(&mut folder, &settings, findings)?;
         let source = Self {
+            places,
             name: folder.name,
             label: folder.label,
             settings,
@@ -269,6 +289,7 @@ impl CaseSource {
     pub fn schema(&self, schema: &Schema) -> Schema {
         Schema {
             has_periods: self.has(&PERIODS),
+            has_history: self.has(&HISTORY),
             ..schema.in_format(self.format)
         }
     }

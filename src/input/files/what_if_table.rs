@@ -30,7 +30,7 @@ impl WhatIfSources {
             for block in blocks {
                 sources
                     .tables
-                    .push(TableSource::mapped(block, folder, &mut sources.mistakes));
+                    .extend(TableSource::mapped(block, folder, &mut sources.mistakes));
             }
         });
         sources

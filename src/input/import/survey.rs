@@ -186,7 +186,7 @@ impl Surveyed {
     pub fn as_part(&self, schema: &Schema) -> TablePart {
         let mut part = TablePart::new(schema, Rc::clone(&self.grid), self.header, Provenance::default());
         for column in &mut part.columns {
-            column.take_if(|column| header::is_axis(column.name));
+            column.take_if(|column| column.is_incidental);
         }
         part
     }

@@ -310,7 +310,12 @@ impl LayoutContext<'_> {
         if let Some(block) = block {
             grid = mapping::cropped(block, &grid, findings)?;
             if block.shapes() {
-                let part = block.map(&grid, &schema, provenance, self.locale, findings)?;
+                let mut grids = vec![grid];
+                for further in &table.stacked {
+                    hidden::warn(table, further, findings);
+                    grids.push(mapping::cropped(block, further, findings)?);
+                }
+                let part = block.map(&grids, &table.looked_up, &schema, provenance, self.locale, findings)?;
                 grid = Rc::clone(&part.grid);
                 provenance = part.provenance.clone();
                 mapped = Some(part);

@@ -9,13 +9,14 @@ use crate::input::sheet::Constant;
 use crate::input::toml_block::TomlBlock;
 
 /// The keys of a block, in the order in which they apply.
-pub const BLOCK_KEYS: [&str; 17] = [
+pub const BLOCK_KEYS: [&str; 19] = [
     "table",
     "file",
     "sheet",
     "range",
     "header_row",
     "hidden",
+    "lookup",
     "columns",
     "ignore",
     "unfold",
@@ -27,14 +28,17 @@ pub const BLOCK_KEYS: [&str; 17] = [
     "set",
     "scale",
     "add",
+    "guess",
 ];
 
+#[derive(Clone)]
 pub struct CellRange {
     pub lines: RangeInclusive<u32>,
     pub columns: RangeInclusive<usize>,
 }
 
 /// How to turn columns of the file into rows.
+#[derive(Clone)]
 pub struct Unfold {
     /// The key that each row of the header names.
     pub by: Vec<&'static InputColumn>,
@@ -45,6 +49,7 @@ pub struct Unfold {
 }
 
 /// Which columns' names become sites.
+#[derive(Clone)]
 pub struct NameSets {
     pub any_of: Vec<Pattern>,
     pub also_in: Vec<Pattern>,
@@ -70,6 +75,7 @@ impl Bound {
     }
 }
 
+#[derive(Clone)]
 pub enum Condition {
     OneOf {
         names: Vec<Pattern>,
@@ -80,6 +86,7 @@ pub enum Condition {
 }
 
 /// One entry of `keep` or `skip`.
+#[derive(Clone)]
 pub struct RowFilter {
     pub column: Pattern,
     pub condition: Condition,
@@ -88,11 +95,35 @@ pub struct RowFilter {
 }
 
 /// One entry of `values`. A star in the new name stands for what the old one's stars matched.
+#[derive(Clone)]
 pub struct Renaming {
     pub old: Pattern,
     pub new: String,
 }
 
+/// One entry of `lookup`: columns of another file, which each row gets from the row there that it matches.
+#[derive(Clone)]
+pub struct Lookup {
+    pub toml: TomlBlock,
+    pub file: Option<String>,
+    pub sheet: Option<String>,
+    /// Each column of the block's own file, with the column of the other that must agree with it.
+    pub by: Vec<(Pattern, Pattern)>,
+    pub taken: Vec<Pattern>,
+    /// A row that matches none gets blanks, and is no mistake.
+    pub is_optional: bool,
+}
+
+/// One entry of `scale` that names a column of the file.
+#[derive(Clone)]
+pub struct ColumnFactor {
+    /// The table's column that is scaled.
+    pub scaled: &'static str,
+    pub column: Pattern,
+    pub divides: bool,
+}
+
+#[derive(Clone)]
 pub struct SourceBlock {
     /// The block as it was written, which has the lines for messages.
     pub toml: TomlBlock,
@@ -103,8 +134,9 @@ pub struct SourceBlock {
     /// The header's line, or 0 where there is no header.
     pub header_row: Option<u32>,
     pub skips_hidden: Option<bool>,
-    /// Some of the table's columns, each with the header or the letter of the file's column.
-    pub columns: Vec<(&'static InputColumn, Pattern)>,
+    pub lookups: Vec<Lookup>,
+    /// Some of the table's columns, each with the header or the letter of the file's column. Several make one name.
+    pub columns: Vec<(&'static InputColumn, Vec<Pattern>)>,
     pub ignored: Vec<Pattern>,
     pub unfold: Option<Unfold>,
     pub names: Option<NameSets>,
@@ -113,6 +145,7 @@ pub struct SourceBlock {
     pub summed: Vec<&'static InputColumn>,
     pub constants: Vec<Constant>,
     pub scales: Vec<(&'static str, f64)>,
+    pub column_factors: Vec<ColumnFactor>,
     /// The columns that add to what other blocks state.
     pub added: Vec<&'static str>,
 }
@@ -129,20 +162,49 @@ impl SourceBlock {
         mapped.chain(unfolded).chain(constant).map(|column| column.name)
     }
 
+    /// The columns of its file that it names, other than to ignore or to unfold them.
+    pub fn named_columns(&self) -> impl Iterator<Item = &Pattern> {
+        self.columns
+            .iter()
+            .flat_map(|(_, names)| names)
+            .chain(self.helping_columns())
+    }
+
+    /// The columns of its file that choose rows, scale others, or find a row in another file.
+    pub fn helping_columns(&self) -> impl Iterator<Item = &Pattern> {
+        let filtering = self.filters.iter().map(|filter| &filter.column);
+        let scaling = self.column_factors.iter().map(|factor| &factor.column);
+        let matching = self.lookups.iter().flat_map(|lookup| &lookup.by).map(|(own, _)| own);
+        filtering.chain(scaling).chain(matching)
+    }
+
     pub fn gives(&self, column: &str) -> bool {
         self.given().any(|name| name == column)
     }
 
     /// Whether the block has no file, and its `set` is one row of the table.
     pub fn is_one_row(&self) -> bool {
-        self.toml.has("set") && self.toml.keys().all(|key| ["table", "set", "add"].contains(&key))
+        self.toml.has("set")
+            && self
+                .toml
+                .keys()
+                .all(|key| ["table", "set", "add", "guess"].contains(&key))
     }
 
     /// Whether the block says where the table is, or what its columns and rows are. If it doesn't, the usual layouts
     /// are looked for.
     pub fn shapes(&self) -> bool {
-        const FOR_ANY_LAYOUT: [&str; 7] = ["table", "file", "sheet", "hidden", "set", "scale", "add"];
-        self.toml.keys().any(|key| !FOR_ANY_LAYOUT.contains(&key))
+        const FOR_ANY_LAYOUT: [&str; 8] = ["table", "file", "sheet", "hidden", "set", "scale", "add", "guess"];
+        !self.column_factors.is_empty() || self.toml.keys().any(|key| !FOR_ANY_LAYOUT.contains(&key))
+    }
+
+    /// The constants that stand for what a pattern of files or sheets matches, as in `set = { period = "*" }`.
+    pub fn captures(&mut self) -> impl Iterator<Item = &mut Constant> {
+        // As a product or a lane's end, a star means each.
+        let can_capture = |name| !["product", "from", "to"].contains(&name);
+        self.constants
+            .iter_mut()
+            .filter(move |constant| constant.text == "*" && can_capture(constant.column.name))
     }
 
     /// Whether the block leaves no wide or matrix layout to be looked for.

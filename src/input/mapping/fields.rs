@@ -5,7 +5,7 @@ use super::frame::BlockFrame;
 use super::pattern::Pattern;
 use crate::case::{Holds, InputColumn};
 use crate::input::findings::{Findings, quoted};
-use crate::input::schema::Schema;
+use crate::input::schema::{PERIODS, SCENARIOS, Schema};
 use crate::input::sheet::header::{self, Assigned};
 use crate::input::sheet::{CellKind, number, units};
 use crate::input::vocabulary::{has_word, is_identifier, is_total};
@@ -18,6 +18,8 @@ pub enum FieldSource {
     Above(usize),
     /// The unfolded cell itself.
     Unfolded,
+    /// The texts of several columns, which are at this place among [`FieldList::joined`].
+    Joined(usize),
 }
 
 /// One column of the outcome.
@@ -55,6 +57,8 @@ struct UnfoldedColumn<'a> {
 pub struct FieldList<'a> {
     pub frame: BlockFrame<'a>,
     pub list: Vec<Field<'a>>,
+    /// The columns of each name that is made of several.
+    pub joined: Vec<Vec<usize>>,
     unfolded: Vec<UnfoldedColumn<'a>>,
     /// A site's other columns stand on a row of their own, and aren't repeated for each unfolded cell.
     has_site_rows: bool,
@@ -77,6 +81,7 @@ fn guess_columns(frame: BlockFrame, is_taken: &[bool], schema: &Schema) -> Assig
     for guess in &mut guessed {
         guess.take_if(|column| frame.block.gives(column.name));
     }
+    header::drop_lone_areas(&mut guessed, |name| frame.block.gives(name));
     guessed
 }
 
@@ -87,7 +92,7 @@ fn revise_for_unfolding<'a>(frame: BlockFrame<'a>, schema: &Schema, guessed: &mu
     let side = frame.side()?;
     for (index, guess) in guessed.iter_mut().enumerate() {
         let is_required_key = guess.is_some_and(|column| column.holds == Holds::Key && column.required);
-        let is_axis = guess.is_some_and(|column| header::is_axis(column.name));
+        let is_axis = guess.is_some_and(|column| column.is_incidental && column.is_numeric());
         if is_axis || (is_required_key && index != side && header::holds_numbers(grid, frame.header, index)) {
             *guess = None;
         }
@@ -168,20 +173,26 @@ impl<'a> FieldList<'a> {
         }
         // Each of these is a column of the file, with the table's column that it stands for.
         let mut columns = Vec::new();
-        for (column, name) in &block.columns {
-            if let Some(index) = frame.column(name, findings) {
-                is_taken[index] = true;
-                columns.push((index, Some(*column)));
+        let mut joined = Vec::new();
+        for &(column, ref names) in &block.columns {
+            let indices: Vec<usize> = names.iter().filter_map(|name| frame.column(name, findings)).collect();
+            match indices[..] {
+                [] => {}
+                [only] => {
+                    is_taken[only] = true;
+                    columns.push((only, Some(column)));
+                }
+                _ => joined.push((column, indices)),
             }
         }
-
         let mut guessed = guess_columns(frame, &is_taken, schema);
         let mut corner = None;
         if unfold.is_some() {
             corner = revise_for_unfolding(frame, schema, &mut guessed);
         }
-        // A column that chooses rows has been used, whatever else it stands for.
-        for index in block.filters.iter().flat_map(|filter| frame.look_up(&filter.column)) {
+        // A column that helps, or is part of a name, has been used, whatever else it stands for.
+        let used = block.helping_columns().flat_map(|name| frame.look_up(name));
+        for index in used.chain(joined.iter().flat_map(|(_, indices)| indices).copied()) {
             is_taken[index] |= guessed[index].is_none();
         }
 
@@ -202,6 +213,14 @@ impl<'a> FieldList<'a> {
         columns.extend(free.into_iter().map(|index| (index, guessed[index])));
 
         let mut fields = Self::of_columns(frame, columns, body);
+        for (column, indices) in joined {
+            fields.list.push(Field {
+                source: FieldSource::Joined(fields.joined.len()),
+                column: Some(column),
+                heading: column.name,
+            });
+            fields.joined.push(indices);
+        }
         if let Some(unfold) = unfold {
             fields.add_unfolded_columns(unfold, to_unfold, findings);
             fields.add_unfolded_fields(unfold, corner);
@@ -221,6 +240,7 @@ impl<'a> FieldList<'a> {
         Self {
             frame,
             list: fields.collect(),
+            joined: Vec::new(),
             unfolded: Vec::new(),
             has_site_rows: false,
             body,
@@ -312,11 +332,13 @@ impl<'a> FieldList<'a> {
         whole.into_iter().chain(cells)
     }
 
-    /// A record's cell, or `None` if the source belongs to unfolded cells and the record is a whole row.
+    /// A record's cell, or `None` if the source belongs to unfolded cells and the record is a whole row. Of a
+    /// joined name, it is the first cell.
     pub fn cell(&self, source: FieldSource, record: SourceRecord) -> Option<SourceCell<'a>> {
         let SourceRecord { row, unfolded } = record;
         let column = match source {
             FieldSource::Column(column) => column,
+            FieldSource::Joined(place) => self.joined[place][0],
             FieldSource::Above(level) => return Some(self.unfolded[unfolded?].names[level]),
             FieldSource::Unfolded => self.unfolded[unfolded?].index,
         };
@@ -328,10 +350,37 @@ impl<'a> FieldList<'a> {
         })
     }
 
+    /// The filled cells of a joined name, with commas between them.
+    pub fn joined_name(&self, place: usize, row: usize) -> String {
+        let mut name = String::with_capacity(32);
+        for &column in &self.joined[place] {
+            let part = self.frame.grid.name(row, column);
+            if !name.is_empty() && !part.is_empty() {
+                name.push_str(", ");
+            }
+            name.push_str(part);
+        }
+        name
+    }
+
+    /// Whether its rows only list sites, periods or scenarios, so that one which is repeated counts once.
+    pub fn is_list_of_names(&self) -> bool {
+        let schema = self.frame.block.schema;
+        let is_about_name = |field: &Field| match (field.column, field.source) {
+            (Some(column), _) => column.holds == Holds::Key || column.describes_site,
+            // Numbers that stand for nothing yet may turn out to be a demand, or a scenario's.
+            (None, FieldSource::Column(index)) => !header::holds_numbers(self.frame.grid, self.frame.header, index),
+            (None, _) => false,
+        };
+        let lists_sites = schema.is_of_sites() && self.list.iter().all(is_about_name);
+        lists_sites || schema.is(&PERIODS) || schema.is(&SCENARIOS)
+    }
+
     /// What a field holds for a record in the outcome.
     pub fn value(&self, field: &Field, record: SourceRecord) -> Option<SourceCell<'a>> {
         let is_key = field.column.is_some_and(|column| column.holds == Holds::Key);
-        let is_on_site_row = self.has_site_rows && matches!(field.source, FieldSource::Column(_)) && !is_key;
+        let is_on_site_row =
+            self.has_site_rows && matches!(field.source, FieldSource::Column(_) | FieldSource::Joined(_)) && !is_key;
         if is_on_site_row && record.unfolded.is_some() {
             return None;
         }

@@ -94,9 +94,7 @@ fn guess_header(block: &SourceBlock, grid: &Grid, schema: &Schema) -> Option<usi
 
 /// The first row that has the most of the headers that the block names, if any row has one.
 fn row_with_most_names(block: &SourceBlock, grid: &Grid) -> Option<usize> {
-    let mut names: Vec<&Pattern> = block.columns.iter().map(|(_, name)| name).collect();
-    names.extend(block.filters.iter().map(|filter| &filter.column));
-    names.extend(&block.ignored);
+    let names: Vec<&Pattern> = block.named_columns().chain(&block.ignored).collect();
     let mut best = None;
     let mut most = 0;
     for row in 0..grid.len().min(TITLE_ROWS) {

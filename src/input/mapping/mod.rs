@@ -1,16 +1,19 @@
 //! Source blocks: a file or a sheet as its owner keeps it → a part of one of our tables.
 //!
-//! `parse` reads a `block`, `frame` finds its cells, and `fields` says what each column stands for. `rows` then filters
-//! and renames, and `sum` or `site_names` may reduce what is left. Constants, scales and added costs aren't applied
-//! here: they go with the part, so that they hold for any layout.
+//! `parse` reads a `block`, and `frame` finds its cells. `stacking` makes one grid of several files, and `lookup` adds
+//! columns from others. `fields` says what each column stands for. `rows` then filters and renames, and `sum` or
+//! `site_names` may reduce what is left. Constants, scales by a number and added costs aren't applied here: they go with
+//! the part, so that they hold for any layout.
 
 mod block;
 mod fields;
 mod frame;
+mod lookup;
 mod parse;
 mod pattern;
 mod rows;
 mod site_names;
+mod stacking;
 mod sum;
 
 use std::rc::Rc;
@@ -19,7 +22,8 @@ pub use self::block::{BLOCK_KEYS, SourceBlock};
 use self::fields::{FieldList, FieldSource};
 use self::frame::BlockFrame;
 pub use self::frame::cropped;
-pub use self::parse::patterns;
+pub use self::parse::{patterns, relative_path};
+pub use self::pattern::Pattern;
 use self::rows::SourceRows;
 use super::findings::Findings;
 use super::schema::Schema;
@@ -89,25 +93,38 @@ impl SourceBlock {
         }
     }
 
-    /// The part that a block which [shapes](Self::shapes) its file makes of the [`cropped`] grid.
+    /// The part that a block which [shapes](Self::shapes) its files makes of their [`cropped`] grids. `looked_up` has a
+    /// grid for each of its lookups.
     pub fn map(
         &self,
-        grid: &Grid,
+        grids: &[Rc<Grid>],
+        looked_up: &[Rc<Grid>],
         schema: &Schema,
         mut provenance: Provenance,
         locale: Locale,
         findings: &mut Findings,
     ) -> Option<TablePart> {
-        let header = frame::header_of(self, grid, schema, findings)?;
         let errors_before = findings.error_count();
-        if self.header_row.is_none() && self.range.is_none() {
-            provenance.titles = header::check_titles(grid, header, findings);
+        let mut headed = Vec::new();
+        for grid in grids {
+            let header = frame::header_of(self, grid, schema, findings)?;
+            if self.header_row.is_none() && self.range.is_none() {
+                provenance.titles.extend(header::check_titles(grid, header, findings));
+            }
+            if self.range.is_none() && self.header_row != Some(0) {
+                header::check_widths(grid, header, findings);
+            }
+            headed.push((Rc::clone(grid), header));
         }
-        if self.range.is_none() && self.header_row != Some(0) {
-            header::check_widths(grid, header, findings);
+        let (mut grid, header) = stacking::stacked(headed, self, findings)?;
+        let mut unmatched = lookup::Unmatched::default();
+        for (lookup, other) in self.lookups.iter().zip(looked_up) {
+            let frame = BlockFrame::new(self, &grid, header);
+            grid = Rc::new(lookup::widened(frame, lookup, other, locale, &mut unmatched, findings)?);
         }
-        let fields = FieldList::new(BlockFrame::new(self, grid, header), schema, findings)?;
-        let mut rows = SourceRows::new(&fields, locale, findings)?;
+
+        let fields = FieldList::new(BlockFrame::new(self, &grid, header), schema, findings)?;
+        let mut rows = SourceRows::new(&fields, &unmatched, locale, findings)?;
         let (long, columns) = if let Some(sets) = &self.names {
             let key = &schema.keys[0];
             let long = site_names::list(sets, key.name, &mut rows, findings)?;
@@ -149,7 +166,7 @@ impl SourceBlock {
             }
         }
         long.end_row(grid.line(header));
-        if !self.summed.is_empty() {
+        if !self.summed.is_empty() || fields.is_list_of_names() {
             sum::add_up(rows, &mut long, findings);
             return long;
         }

@@ -1,9 +1,11 @@
 //! Reads the `[[source]]` blocks of case.toml, and checks each as far as it can be without its file.
 
-use super::block::{BLOCK_KEYS, Bound, CellRange, Condition, NameSets, Renaming, RowFilter, SourceBlock, Unfold};
+use super::block::{
+    BLOCK_KEYS, Bound, CellRange, ColumnFactor, Condition, Lookup, NameSets, Renaming, RowFilter, SourceBlock, Unfold,
+};
 use super::pattern::Pattern;
-use crate::case::limits::{SOURCE_BLOCKS, SOURCE_PATTERNS};
-use crate::case::{Holds, InputColumn, did_you_mean_or};
+use crate::case::limits::{SOURCE_BLOCKS, SOURCE_LOOKUPS, SOURCE_PATTERNS};
+use crate::case::{Holds, InputColumn, did_you_mean_or, tidied};
 use crate::input::findings::{Findings, quoted};
 use crate::input::location::lettered_column;
 use crate::input::schema::{Schema, TABLES, WHAT_IFS};
@@ -35,6 +37,13 @@ impl SourceBlock {
         let schema = toml.choice("table", &tables, findings)?;
         let block = BlockParser { toml, schema, findings }.block();
         block.check_together(findings);
+        for guess in patterns(toml, "guess", findings) {
+            let message = format!(
+                "this is only a guess: {}; check it, and then remove it from this line",
+                tidied(&guess.text)
+            );
+            toml.warn("guess", message, findings);
+        }
         Some(block)
     }
 
@@ -109,16 +118,18 @@ impl BlockParser<'_> {
     fn block(mut self) -> SourceBlock {
         let toml = self.toml;
         let range = self.range();
+        let (scales, column_factors) = self.scales();
         let renaming_example = "customer = { \"theirs\" = \"ours\" }";
         SourceBlock {
             toml: toml.clone(),
             schema: self.schema,
-            file: self.file(),
+            file: file_of(toml, self.findings),
             sheet: toml.scalar("sheet", self.findings).map(Scalar::into_text),
             header_row: self.header_row(range.as_ref()),
             range,
             skips_hidden: toml.choice("hidden", &[("read", false), ("skip", true)], self.findings),
-            columns: self.by_column("columns", "demand = \"Qty\"", Allowed::Any, pattern),
+            lookups: self.lookups(),
+            columns: self.columns(),
             ignored: patterns(toml, "ignore", self.findings),
             unfold: self.unfold(),
             names: self.names(),
@@ -126,7 +137,8 @@ impl BlockParser<'_> {
             renamed: self.by_column("values", renaming_example, Allowed::Any, renamings),
             summed: self.column_list(toml, "sum", Allowed::Numbers),
             constants: self.constants(),
-            scales: self.scales(),
+            scales,
+            column_factors,
             added: self.added(),
         }
     }
@@ -180,9 +192,34 @@ impl BlockParser<'_> {
         entries
     }
 
-    fn file(&mut self) -> Option<String> {
-        let file = self.toml.text("file", self.findings)?.replace('\\', "/");
-        Some(file.trim_start_matches("./").to_owned())
+    fn columns(&mut self) -> Vec<(&'static InputColumn, Vec<Pattern>)> {
+        let read = |toml: &TomlBlock, key: &str, findings: &mut Findings| Some(patterns(toml, key, findings));
+        let columns = self.by_column("columns", "demand = \"Qty\"", Allowed::Any, read);
+        for (column, headers) in &columns {
+            let name = column.name;
+            if headers.len() > 1 && column.is_numeric() {
+                let message =
+                    format!("{name} must be one value, and not a list; only a name can be made of several columns");
+                self.toml.complain("columns", message, self.findings);
+            } else if headers.is_empty() && !self.findings.has_errors() {
+                self.toml
+                    .complain("columns", format_args!("{name} names no column"), self.findings);
+            }
+        }
+        columns
+    }
+
+    fn lookups(&mut self) -> Vec<Lookup> {
+        let tomls = self.toml.blocks("lookup", self.findings);
+        if tomls.len() > SOURCE_LOOKUPS {
+            self.toml.complain(
+                "lookup",
+                format_args!("is over the limit of {SOURCE_LOOKUPS} lookups"),
+                self.findings,
+            );
+            return Vec::new();
+        }
+        tomls.into_iter().map(|toml| lookup(toml, self.findings)).collect()
     }
 
     fn range(&mut self) -> Option<CellRange> {
@@ -284,12 +321,25 @@ impl BlockParser<'_> {
         constants
     }
 
-    fn scales(&mut self) -> Vec<(&'static str, f64)> {
-        let scales = self.by_column("scale", "cost = 1000", Allowed::Numbers, factor);
-        scales
-            .into_iter()
-            .map(|(column, factor)| (column.name, factor))
-            .collect()
+    /// Each scaled column with the product of its numbers, and the columns of the file that scale them further.
+    fn scales(&mut self) -> (Vec<(&'static str, f64)>, Vec<ColumnFactor>) {
+        let mut scales = Vec::new();
+        let mut column_factors = Vec::new();
+        for (scaled, (number, columns)) in self.by_column("scale", "cost = 1000", Allowed::Numbers, factors) {
+            scales.push((scaled.name, number));
+            for Pattern { text, line } in columns {
+                let divisor = text.strip_prefix('/').map(str::trim);
+                column_factors.push(ColumnFactor {
+                    scaled: scaled.name,
+                    divides: divisor.is_some(),
+                    column: Pattern {
+                        text: divisor.unwrap_or(&text).to_owned(),
+                        line,
+                    },
+                });
+            }
+        }
+        (scales, column_factors)
     }
 
     fn added(&mut self) -> Vec<&'static str> {
@@ -319,12 +369,76 @@ pub fn patterns(toml: &TomlBlock, key: &str, findings: &mut Findings) -> Vec<Pat
     texts.map(|text| Pattern { text, line }).collect()
 }
 
-fn factor(toml: &TomlBlock, key: &str, findings: &mut Findings) -> Option<f64> {
-    let factor = toml.number(key, findings)?;
-    if factor == 0.0 {
+/// The product of the numbers that one entry of `scale` has, and the columns that it names.
+fn factors(toml: &TomlBlock, key: &str, findings: &mut Findings) -> Option<(f64, Vec<Pattern>)> {
+    let mut product = 1.0;
+    let mut columns = Vec::new();
+    for scalar in toml.scalars(key, findings)?.into_iter().take(SOURCE_PATTERNS) {
+        match scalar {
+            Scalar::Number(number) => product *= number,
+            Scalar::Text(text) => columns.push(Pattern {
+                text,
+                line: toml.line_of(key),
+            }),
+        }
+    }
+    if product == 0.0 {
         return toml.refuse(key, "a scale can't be 0", findings);
     }
-    Some(factor)
+    if !product.is_finite() {
+        return toml.refuse(
+            key,
+            format_args!("{key} must be a finite number, without quotes"),
+            findings,
+        );
+    }
+    Some((product, columns))
+}
+
+fn file_of(toml: &TomlBlock, findings: &mut Findings) -> Option<String> {
+    toml.text("file", findings).map(relative_path)
+}
+
+/// A file's path as the case's folder lists it.
+pub fn relative_path(written: &str) -> String {
+    written.replace('\\', "/").trim_start_matches("./").to_owned()
+}
+
+fn lookup(toml: &TomlBlock, findings: &mut Findings) -> Lookup {
+    toml.check_keys(&["file", "sheet", "by", "take", "optional"], findings);
+    toml.require("by", "\"SKU\"", findings);
+    toml.require("take", "\"Family\"", findings);
+    let mut by = Vec::new();
+    if let Some(pairs) = toml.braced("by") {
+        for own in pairs.keys() {
+            if let Some(other) = pattern(pairs, own, findings) {
+                by.push((
+                    Pattern {
+                        text: own.to_owned(),
+                        line: other.line,
+                    },
+                    other,
+                ));
+            }
+        }
+    } else {
+        by.extend(
+            patterns(toml, "by", findings)
+                .into_iter()
+                .map(|name| (name.clone(), name)),
+        );
+    }
+    if by.is_empty() && !findings.has_errors() {
+        toml.complain("by", "by names no column", findings);
+    }
+    Lookup {
+        toml: toml.clone(),
+        file: file_of(toml, findings),
+        sheet: toml.scalar("sheet", findings).map(Scalar::into_text),
+        by,
+        taken: patterns(toml, "take", findings),
+        is_optional: toml.flag("optional", findings).unwrap_or(false),
+    }
 }
 
 fn renamings(toml: &TomlBlock, key: &str, findings: &mut Findings) -> Option<Vec<Renaming>> {

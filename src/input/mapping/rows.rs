@@ -3,8 +3,9 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
-use super::block::{Condition, Renaming, RowFilter, SourceBlock};
+use super::block::{ColumnFactor, Condition, Renaming, RowFilter, SourceBlock};
 use super::fields::{FieldList, FieldSource, SourceCell, SourceRecord};
+use super::lookup::Unmatched;
 use super::pattern::Pattern;
 use crate::case::{NameIndex, folded, undefused};
 use crate::input::findings::{Findings, quoted};
@@ -168,6 +169,9 @@ pub struct SourceRows<'a> {
     filters: Vec<BoundFilter<'a>>,
     /// Each field's renamer, if it has one.
     renamers: Vec<Option<Renamer<'a>>>,
+    /// For each field, the columns of the file that scale it.
+    factors: Vec<Vec<(usize, &'a ColumnFactor)>>,
+    unmatched: &'a Unmatched,
     /// The decimal mark of the numbers that are compared or summed.
     pub mark: Mark,
     /// The number of records that have been kept so far.
@@ -175,7 +179,12 @@ pub struct SourceRows<'a> {
 }
 
 impl<'a> SourceRows<'a> {
-    pub fn new(fields: &'a FieldList<'a>, locale: Locale, findings: &mut Findings) -> Option<Self> {
+    pub fn new(
+        fields: &'a FieldList<'a>,
+        unmatched: &'a Unmatched,
+        locale: Locale,
+        findings: &mut Findings,
+    ) -> Option<Self> {
         let block = fields.frame.block;
         let mut filters = Vec::new();
         for filter in &block.filters {
@@ -192,8 +201,17 @@ impl<'a> SourceRows<'a> {
                 numeric.push(fields.list[field].source);
             }
         }
+        let mut factors = vec![Vec::new(); fields.list.len()];
+        for factor in &block.column_factors {
+            let column = fields.frame.column(&factor.column, findings)?;
+            if let Some(field) = fields.position(factor.scaled) {
+                factors[field].push((column, factor));
+                numeric.extend([fields.list[field].source, FieldSource::Column(column)]);
+            }
+        }
         let cells = fields
             .records()
+            .take(if numeric.is_empty() { 0 } else { usize::MAX })
             .flat_map(|record| numeric.iter().filter_map(move |&source| fields.cell(source, record)));
         let mark = locale.mark(fields.frame.grid, cells.map(|cell| (cell.row, cell.column)), findings)?;
 
@@ -202,6 +220,8 @@ impl<'a> SourceRows<'a> {
             fields,
             filters,
             renamers: renamers.collect(),
+            factors,
+            unmatched,
             mark,
             kept: 0,
         })
@@ -210,18 +230,33 @@ impl<'a> SourceRows<'a> {
     /// Whether a record meets every condition of `keep`, and none of `skip`.
     pub fn keeps(&mut self, record: SourceRecord, findings: &mut Findings) -> bool {
         let mut is_kept = true;
+        let mut is_left_out_anyway = false;
         let mut not_numbers = Vec::new();
         for bound in &mut self.filters {
             let Some(cell) = self.fields.cell(bound.source, record) else {
                 continue;
             };
-            match bound.test(cell.text, self.mark.in_cell(cell.kind)) {
-                Some(meets) => is_kept &= meets == bound.filter.keeps,
+            let text = match bound.source {
+                FieldSource::Joined(place) => Cow::Owned(self.fields.joined_name(place, record.row)),
+                _ => Cow::Borrowed(cell.text),
+            };
+            match bound.test(&text, self.mark.in_cell(cell.kind)) {
+                Some(meets) if meets == bound.filter.keeps => {}
+                Some(_) => {
+                    is_kept = false;
+                    is_left_out_anyway |= !self.unmatched.is_looked_up(cell.column);
+                }
                 None => not_numbers.push((bound.filter, cell)),
             }
         }
+        if !is_left_out_anyway {
+            self.unmatched.report(self.fields.frame.grid, record.row, findings);
+        }
         if !is_kept {
             return false;
+        }
+        for field in (0..self.factors.len()).filter(|&field| !self.factors[field].is_empty()) {
+            self.check_factors(field, record, findings);
         }
         // Text in place of a number is a mistake only in a row that no other filter leaves out.
         for (filter, cell) in not_numbers {
@@ -233,21 +268,80 @@ impl<'a> SourceRows<'a> {
         true
     }
 
-    /// A field's text once it is renamed, with the cell that it comes from.
+    /// A field's text once it is joined, renamed and scaled, with the cell that it comes from.
     pub fn text(&mut self, field: usize, record: SourceRecord) -> Option<(Cow<'a, str>, SourceCell<'a>)> {
         let mut cell = self.fields.value(&self.fields.list[field], record)?;
+        let mut text = Cow::Borrowed(cell.text);
+        if let FieldSource::Joined(place) = self.fields.list[field].source {
+            text = self.fields.joined_name(place, record.row).into();
+            cell.kind = CellKind::Text;
+        }
         if let Some(renamer) = &mut self.renamers[field]
-            && let Some(new) = renamer.new_name(cell.text)
+            && let Some(new) = renamer.new_name(&text)
         {
             // case.toml has decimal points, whatever the file has.
             let is_number = new.parse::<f64>().is_ok();
             cell.kind = if is_number { CellKind::Number } else { CellKind::Text };
-            return Some((new.into(), cell));
+            text = new.into();
         }
-        Some((cell.text.into(), cell))
+        if !self.factors[field].is_empty()
+            && let Some(scaled) = self.scaled(field, &text, cell)
+        {
+            cell.kind = CellKind::Number;
+            text = value::as_decimal(scaled).to_string().into();
+        }
+        Some((text, cell))
     }
 
-    /// Adds a field's text, once it is renamed, to a grid.
+    /// What one of a field's factors multiplies a row by, or the end of a message about its cell.
+    fn factor(&self, row: usize, column: usize, factor: &ColumnFactor) -> Result<f64, &'static str> {
+        let grid = self.fields.frame.grid;
+        let text = grid.name(row, column);
+        let number = number::ratio(text, self.mark.in_cell(grid.kind(row, column))).filter(|number| number.is_finite());
+        match number {
+            None if text.is_empty() => Err("but it must be a number; fill it in"),
+            None => Err(value::why_not_a_number(text)),
+            Some(0.0) if factor.divides => Err("so nothing can be divided by it"),
+            Some(number) if factor.divides => Ok(number.recip()),
+            Some(number) => Ok(number),
+        }
+    }
+
+    /// `None` where the text is no finite number, which the table's reader then deals with.
+    fn scaled(&self, field: usize, text: &str, cell: SourceCell) -> Option<f64> {
+        let column = self.fields.list[field].column?;
+        let mut product = value::parse(text, column, self.mark.in_cell(cell.kind), false)
+            .ok()
+            .filter(|number| number.is_finite())?;
+        for &(column, factor) in &self.factors[field] {
+            product *= self.factor(cell.row, column, factor).ok()?;
+        }
+        Some(product)
+    }
+
+    /// Reports each factor of a filled field that is no number.
+    fn check_factors(&self, field: usize, record: SourceRecord, findings: &mut Findings) {
+        let grid = self.fields.frame.grid;
+        if self
+            .fields
+            .value(&self.fields.list[field], record)
+            .is_none_or(|cell| cell.text.is_empty())
+        {
+            return;
+        }
+        for &(column, factor) in &self.factors[field] {
+            if let Err(cause) = self.factor(record.row, column, factor) {
+                let text = quoted(grid.name(record.row, column));
+                let message = format!(
+                    "{}, which scales {}, is {text}, {cause}",
+                    factor.column.text, factor.scaled
+                );
+                findings.error(grid.cell_at(record.row, column), message);
+            }
+        }
+    }
+
+    /// Adds a field's [text](Self::text) to a grid.
     pub fn push(&mut self, field: usize, record: SourceRecord, long: &mut Grid) {
         let grid = self.fields.frame.grid;
         match self.text(field, record) {

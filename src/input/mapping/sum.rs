@@ -1,4 +1,5 @@
-//! Adds up the rows that have the same keys, such as the order lines of one customer and product.
+//! Makes one of the rows that have the same keys, such as the order lines of one customer and product. It adds up the
+//! columns that the block sums, if there are any.
 
 use indexmap::{IndexMap, IndexSet};
 use twofloat::TwoFloat;
@@ -50,8 +51,10 @@ enum Role {
     Shared,
     /// The field isn't read. These texts are known to mark no total, which saves time as a few of them fill most rows.
     Unread(IndexSet<String>),
-    /// The field isn't read, but it says where a site is, so rows that differ in it may be of two sites.
+    /// The field says where a site is, so rows that differ in it may be of two sites.
     Place,
+    /// The field has the towns of a site that is a whole region, and so says nothing of where that is.
+    Omitted,
 }
 
 fn roles_of(fields: &FieldList) -> Vec<Role> {
@@ -60,6 +63,13 @@ fn roles_of(fields: &FieldList) -> Vec<Role> {
     let roles = fields.list.iter().map(|field| match field.column {
         Some(column) if column.holds == Holds::Key => Role::Key(NameIndex::default()),
         Some(column) if summed.iter().any(|summed| summed.name == column.name) => Role::Summed,
+        Some(column) if column.holds == Holds::Text && column.describes_site => {
+            if site_heading.is_none_or(|site| PlaceWord::should_agree(site, column.name)) {
+                Role::Place
+            } else {
+                Role::Omitted
+            }
+        }
         Some(_) => Role::Shared,
         None if site_heading.is_some_and(|site| PlaceWord::should_agree(site, field.heading)) => Role::Place,
         None => Role::Unread(IndexSet::new()),
@@ -118,10 +128,11 @@ impl Adder<'_, '_> {
     fn add(&mut self, record: SourceRecord, findings: &mut Findings) {
         let fields = self.rows.fields;
         let grid = fields.frame.grid;
+        let is_summing = !fields.frame.block.summed.is_empty();
         let has_name = self.read_key(record);
         let group = self.group();
         for (field, (role, tally)) in self.roles.iter_mut().zip(&mut self.groups[group]).enumerate() {
-            if matches!(role, Role::Key(_)) && tally.is_some() {
+            if matches!(role, Role::Omitted) || (matches!(role, Role::Key(_)) && tally.is_some()) {
                 continue;
             }
             let Some((text, source)) = self.rows.text(field, record) else {
@@ -156,13 +167,16 @@ impl Adder<'_, '_> {
                         .text(field, tally.first)
                         .map(|(text, _)| text)
                         .unwrap_or_default();
-                    cell.check_agrees(&first, grid.line(tally.first.row), column, findings);
+                    cell.check_agrees(&first, grid.at(tally.first.row), column, is_summing, findings);
                 }
                 (Role::Place, _) => {
                     check_one_place(fields, field, tally.first, record, findings);
-                    cell.check_no_total(&mut self.cleared_places, findings);
+                    if is_summing {
+                        cell.check_no_total(&mut self.cleared_places, findings);
+                    }
                 }
-                (Role::Unread(cleared), _) => cell.check_no_total(cleared, findings),
+                (Role::Unread(cleared), _) if is_summing => cell.check_no_total(cleared, findings),
+                (Role::Unread(texts), _) => remember(texts, cell.text),
                 _ => {}
             }
         }
@@ -267,8 +281,15 @@ impl FilledCell<'_> {
         }
     }
 
-    /// Reports a cell that differs from `first`, which its group has in the same column on `first_line`.
-    fn check_agrees(&self, first: &str, first_line: u32, column: &InputColumn, findings: &mut Findings) {
+    /// Reports a cell that differs from `first`, which its group has in the same column at `first_at`.
+    fn check_agrees(
+        &self,
+        first: &str,
+        first_at: Location,
+        column: &InputColumn,
+        is_summing: bool,
+        findings: &mut Findings,
+    ) {
         if same_name(first, self.text) {
             return;
         }
@@ -279,12 +300,18 @@ impl FilledCell<'_> {
         }
         let own = quoted(self.text);
         let message = format!(
-            "{} is {own} here, but {} on line {first_line}",
+            "{} is {own} here, but {} {}",
             column.name,
-            quoted(first)
+            quoted(first),
+            first_at.seen_from(self.location)
         );
         let ignoring = format!("put ignore = [{}] in their source block", toml_text(self.heading));
-        let remedy = format!("rows that are added up must agree on it; or {ignoring}");
+        let rows = if is_summing {
+            "rows that are added up"
+        } else {
+            "the rows of one name"
+        };
+        let remedy = format!("{rows} must agree on it; or {ignoring}");
         findings.error_with_remedy(self.location, message, &remedy);
     }
 
@@ -294,15 +321,19 @@ impl FilledCell<'_> {
             return;
         }
         if !marks_total(self.text) {
-            if cleared.len() < MOST_CLEARED {
-                cleared.insert(self.text.to_owned());
-            }
+            remember(cleared, self.text);
             return;
         }
         let message = format!("{} looks like a row of totals", quoted(self.text));
         let setting = format!("skip = {{ {} = {} }}", toml_text(self.heading), toml_text(self.text));
         let remedy = format!("put {setting} in its source block, or if it isn't one, ignore that column");
         findings.error_with_remedy(self.location, message, &remedy);
+    }
+}
+
+fn remember(texts: &mut IndexSet<String>, text: &str) {
+    if texts.len() < MOST_CLEARED && !texts.contains(text) {
+        texts.insert(text.to_owned());
     }
 }
 
@@ -357,10 +388,10 @@ fn check_one_place(
         site,
         heading,
         first_place,
-        first_line: grid.line(first.row),
+        first_at: grid.at(first.row),
         place,
-        line: grid.line(record.row),
+        at: grid.at(record.row),
     };
     let remedy = format!("put ignore = [{}] in its source block", toml_text(heading));
-    namesakes.warn(&grid.file, &remedy, findings);
+    namesakes.warn(&remedy, findings);
 }

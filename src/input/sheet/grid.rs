@@ -76,6 +76,9 @@ pub struct Grid {
     rows: Vec<GridRow>,
     /// The origin of each cell, if this grid is derived from another.
     origins: Option<Vec<Option<Origin>>>,
+    /// Where the rows of several files are stacked, their lines are numbered on through them all. Each further file is
+    /// here, after the number that its line 0 has.
+    further_files: Vec<(u32, String)>,
     pub hidden: Hidden,
     /// The sheet has text that is no cell's, which release 0.2.0 took for a cell's.
     pub has_stray_text: bool,
@@ -92,6 +95,7 @@ impl Grid {
             ends: vec![0],
             rows: Vec::new(),
             origins: None,
+            further_files: Vec::new(),
             hidden: Hidden::default(),
             has_stray_text: false,
             overflowed: false,
@@ -102,7 +106,30 @@ impl Grid {
     pub fn derived(&self) -> Self {
         Self {
             origins: Some(Vec::new()),
+            further_files: self.further_files.clone(),
             ..Self::new(&self.file, self.delimiter)
+        }
+    }
+
+    /// Adds these rows of another file's grid, with these of its columns. A column that it lacks is `None`.
+    pub fn stack(&mut self, other: &Grid, rows: Range<usize>, columns: &[Option<usize>]) {
+        let offset = self.rows.last().map_or(0, |row| row.line.saturating_add(1));
+        if offset > 0 {
+            self.further_files.push((offset, other.file.clone()));
+        }
+        for row in rows {
+            for &column in columns {
+                let Some(column) = column else {
+                    self.push("");
+                    continue;
+                };
+                let origin = other.origin(row, column).map(|origin| Origin {
+                    line: origin.line.saturating_add(offset),
+                    ..origin
+                });
+                self.push_cell(other.cell(row, column), other.kind(row, column), origin);
+            }
+            self.end_row(other.line(row).saturating_add(offset));
         }
     }
 
@@ -266,7 +293,15 @@ impl Grid {
 
     /// Where a row is in the user's file.
     pub fn at(&self, row: usize) -> Location<'_> {
-        (&self.file, self.line(row)).into()
+        self.at_line(self.line(row))
+    }
+
+    /// The file and its own line, for a line as [`Self::line`] numbers it.
+    pub fn at_line(&self, line: u32) -> Location<'_> {
+        match self.further_files.iter().rfind(|(offset, _)| *offset <= line) {
+            Some((offset, file)) => (file, line - offset).into(),
+            None => (&self.file, line).into(),
+        }
     }
 
     /// Where a cell is in the user's file. In a text file that is read as it lies, its column's name says enough.
@@ -274,9 +309,8 @@ impl Grid {
         let names_cells = self.origins.is_some() || self.delimiter.is_none();
         if names_cells && let Some(origin) = self.origin(row, column) {
             return Location {
-                file: &self.file,
-                line: origin.line.get(),
                 column: Some(origin.column),
+                ..self.at_line(origin.line.get())
             };
         }
         self.at(row)

@@ -6,7 +6,7 @@ use super::number::{CURRENCY_CODES, looks_numeric};
 use super::units::{self, without_unit};
 use crate::case::{Enables, Holds, InputColumn};
 use crate::input::findings::{Findings, quoted};
-use crate::input::schema::{CAN_USE, MUST_USE, Schema, is_among, squashed};
+use crate::input::schema::{CAN_USE, CITY, COUNTRY, MUST_USE, POSTAL_CODE, REGION, Schema, is_among, squashed};
 use crate::input::vocabulary::{SiteWord, has_word, words};
 
 /// For each cell of a header, the column that it stands for.
@@ -18,16 +18,18 @@ pub const NEEDS_PERIODS: &str = "needs a periods.csv that lists the periods in o
 /// What may stand between a column's name and a key's in one header.
 pub const JOINTS: &str = " _-.:()[]";
 
-/// The column that a header names, and whether by its own name rather than a synonym.
+/// The column that a header names, and whether by its own name rather than a synonym. It finds no incidental column.
 pub fn recognise(schema: &Schema, header: &str) -> Option<(&'static InputColumn, bool)> {
+    recognise_any(schema, header).filter(|(column, _)| !column.is_incidental)
+}
+
+fn recognise_any(schema: &Schema, header: &str) -> Option<(&'static InputColumn, bool)> {
     const LONGEST_HEADER: usize = 200;
     if header.len() > LONGEST_HEADER {
         return None;
     }
     let word = bare_word(header);
-    if is_axis(&word) {
-        return None;
-    }
+
     if schema.column("cost_per_distance").is_some()
         && let Some(name) = units::per_distance_column(header)
         && let Some(column) = schema.column(name)
@@ -45,13 +47,7 @@ pub fn recognise(schema: &Schema, header: &str) -> Option<(&'static InputColumn,
         }
     }
     let (column, _) = column_named(schema, without_id_suffix(&word)?)?;
-    (column.holds == Holds::Key).then_some((column, false))
-}
-
-/// Whether a squashed word is `x` or `y`. Sites and products have such names too, so the word says nothing about which
-/// table a file holds, or which of its rows is the header.
-pub fn is_axis(word: &str) -> bool {
-    matches!(word, "x" | "y")
+    matches!(column.holds, Holds::Key | Holds::Text).then_some((column, false))
 }
 
 /// The column that a squashed word names, and whether by its own name rather than a synonym.
@@ -89,7 +85,7 @@ pub fn find(grid: &Grid, schema: &Schema) -> Option<(usize, usize)> {
             best_score = score;
         }
         let has = |name: &str| named.contains(&name);
-        let is_complete = named.len() > 1 && !schema.columns().any(|column| column.is_missing(has));
+        let is_complete = named.len() > 1 && !schema.columns().any(|column| schema.lacks(column, has));
         if is_complete {
             break;
         }
@@ -257,7 +253,22 @@ pub fn holds_other_words(grid: &Grid, header: usize, index: usize, column: &Inpu
 /// The column that each cell of a grid's header stands for.
 pub fn assign(grid: &Grid, header: usize, schema: &Schema) -> Assigned {
     let cells: Vec<&str> = (0..grid.width(header)).map(|index| grid.cell(header, index)).collect();
-    assign_cells(&cells, grid, header, schema)
+    let mut columns = assign_cells(&cells, grid, header, schema);
+    drop_lone_areas(&mut columns, |_| false);
+    columns
+}
+
+/// Leaves a region or a country unread unless a town or a postal code goes with it, as it places no site by itself.
+/// `is_given` says whether a source block gives a column.
+pub fn drop_lone_areas(columns: &mut Assigned, is_given: impl Fn(&str) -> bool) {
+    if ![CITY.name, POSTAL_CODE.name]
+        .into_iter()
+        .any(|name| is_assigned(columns, name) || is_given(name))
+    {
+        for column in columns {
+            column.take_if(|column| [REGION.name, COUNTRY.name].contains(&column.name));
+        }
+    }
 }
 
 /// As [`assign`], with `cells` in place of the header's own.
@@ -301,16 +312,18 @@ fn recognise_cells(
 ) -> Vec<Option<(&'static InputColumn, bool)>> {
     let mut recognised = Vec::with_capacity(cells.len());
     for (index, cell) in cells.iter().enumerate() {
-        let word = bare_word(cell);
-        let found = if is_axis(&word) {
-            column_named(schema, &word)
-        } else {
-            recognise(schema, cell)
-        };
+        let found = recognise_any(schema, cell);
         recognised.push(found.filter(|(column, _)| !holds_other_words(grid, header, index, column, schema)));
     }
-    // Exports have several synonyms of these flags, of which only the first is read. The others get a warning.
-    for flag in [CAN_USE.name, MUST_USE.name] {
+    // Exports have several synonyms of these columns, of which only the first is read. The others get a remark.
+    for flag in [
+        CAN_USE.name,
+        MUST_USE.name,
+        CITY.name,
+        REGION.name,
+        COUNTRY.name,
+        POSTAL_CODE.name,
+    ] {
         let synonyms = recognised
             .iter_mut()
             .filter(|found| found.is_some_and(|(column, is_own)| column.name == flag && !is_own));

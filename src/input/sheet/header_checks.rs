@@ -134,7 +134,10 @@ pub fn check_required(column: &InputColumn, parts: &[TablePart], unread_files: &
         for part in parts.iter().filter(|part| !part.has(column.name)) {
             report_missing(column, part, unread_files, findings);
         }
-    } else if column.is_missing(|name| parts.iter().any(|part| part.has(name))) {
+    } else if parts[0]
+        .schema
+        .lacks(column, |name| parts.iter().any(|part| part.has(name)))
+    {
         report_missing(column, &parts[0], unread_files, findings);
     }
 }
@@ -162,7 +165,7 @@ fn spare_headings<'a>(column: &InputColumn, part: &'a TablePart) -> Vec<&'a str>
     let needs_numbers = column.holds != Holds::Key;
     let mut spare = Vec::new();
     for (index, text) in part.grid.filled(part.header) {
-        if part.columns[index].is_none()
+        if part.columns[index].is_none_or(|own| own.holds == Holds::Text)
             && header::holds_numbers(&part.grid, part.header, index) == needs_numbers
             && !is_identifier(text)
         {

@@ -1,5 +1,6 @@
 //! The reading layer: a file as someone saved it → cells, columns and numbers.
 
+pub mod dates;
 mod decode;
 mod delimited;
 pub mod flags;

@@ -18,6 +18,17 @@ impl Mark {
         if kind == CellKind::Text { self } else { Self::Point }
     }
 
+    /// A number that is written with this mark, as it is written with a point.
+    pub fn with_point(self, text: &str) -> String {
+        let (decimal, grouping) = self.characters();
+        let swapped = |character| match character {
+            _ if character == decimal => '.',
+            _ if character == grouping => ',',
+            _ => character,
+        };
+        text.chars().map(swapped).collect()
+    }
+
     /// The decimal mark, and the other one, which may then group thousands.
     fn characters(self) -> (char, char) {
         match self {
@@ -277,21 +288,27 @@ impl Locale<'_> {
         cells: impl Iterator<Item = (usize, usize)>,
         findings: &mut Findings,
     ) -> Option<Mark> {
-        let file = &grid.file;
         let evidence = Evidence::gather(grid, cells);
         if let (Some(first), Some(other)) = (&evidence.currency, &evidence.other_currency) {
-            let message = format!("{} here, but {} on line {}", other.text, first.text, first.line);
-            findings.error((file, other.line), format_args!("{message}; use one currency"));
+            let here = grid.at_line(other.line);
+            let message = format!(
+                "{} here, but {} {}",
+                other.text,
+                first.text,
+                grid.at_line(first.line).seen_from(here)
+            );
+            findings.error(here, format_args!("{message}; use one currency"));
         }
         match (evidence.point, evidence.comma) {
             (Some(point), Some(comma)) => {
+                let here = grid.at_line(comma.line);
                 let message = format!(
-                    "{} has a decimal comma, but {} on line {} has a decimal point; use one throughout the file",
+                    "{} has a decimal comma, but {} {} has a decimal point; use one throughout the file",
                     quoted(comma.text),
                     quoted(point.text),
-                    point.line
+                    grid.at_line(point.line).seen_from(here)
                 );
-                findings.refuse((file, comma.line), message)
+                findings.refuse(here, message)
             }
             (Some(_), None) => Some(Mark::Point),
             (None, Some(_)) => Some(Mark::Comma),
@@ -318,7 +335,7 @@ impl Locale<'_> {
                 mark = Some(Mark::Point);
             }
         }
-        let location = (&grid.file, doubtful.line);
+        let location = grid.at_line(doubtful.line);
         let reading = |mark| ratio(doubtful.text, mark).unwrap_or(f64::NAN);
         let cell = quoted(doubtful.text);
         let remedy = "write it without a thousands separator, or put decimal = \".\" or decimal = \",\" in case.toml";

@@ -109,6 +109,22 @@ impl TablePart {
         }
     }
 
+    /// Drops the columns that stand for nothing, for a table that is only searched, and so may hold anything else.
+    pub fn forget_unread(&mut self) {
+        let kept: Vec<usize> = (0..self.columns.len())
+            .filter(|&index| self.columns[index].is_some())
+            .collect();
+        let mut narrow = self.grid.derived();
+        narrow.stack(
+            &self.grid,
+            self.header..self.grid.len(),
+            &Vec::from_iter(kept.iter().copied().map(Some)),
+        );
+        self.columns.retain(Option::is_some);
+        self.grid = Rc::new(narrow);
+        self.header = 0;
+    }
+
     /// The grid's column that stands for the schema's column of this name.
     pub fn position(&self, name: &str) -> Option<usize> {
         self.columns

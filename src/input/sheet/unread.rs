@@ -3,7 +3,7 @@
 use super::header::{self, NEEDS_PERIODS, bare_word, is_index, is_unnamed, recognise};
 use super::part::{TablePart, toml_text};
 use super::{flags, units};
-use crate::case::{InputColumn, NameIndex, same_name};
+use crate::case::{Holds, InputColumn, NameIndex, same_name};
 use crate::input::findings::{Findings, quoted, quoted_list};
 use crate::input::location::{Location, column_letters};
 use crate::input::schema::{CaseFormat, Schema, TABLES, is_among, is_near_miss, squashed};
@@ -24,7 +24,10 @@ pub fn report_unread(part: &TablePart, findings: &mut Findings) -> Vec<&'static 
     let mut misspelt = Vec::new();
     let mut numeric = Vec::new();
     for (index, first_entry) in part.grid.first_entries(part.header).into_iter().enumerate() {
-        if matches!(part.columns.get(index), Some(Some(_))) {
+        if let Some(Some(column)) = part.columns.get(index) {
+            if column.holds == Holds::Text {
+                check_one_place(part, index, findings);
+            }
             continue;
         }
         let heading = part.heading(index);
@@ -137,11 +140,14 @@ fn near_miss(word: &str, part: &TablePart) -> Option<&'static InputColumn> {
     if is_among(word, NO_SLIPS) {
         return None;
     }
-    part.schema.columns().find(|column| {
-        let mut long_synonyms = column.synonyms.split(' ').filter(|synonym| synonym.len() > 5);
-        is_near_miss(word, &squashed(column.name))
-            || (!part.has(column.name) && long_synonyms.any(|synonym| is_near_miss(word, synonym)))
-    })
+    part.schema
+        .columns()
+        .filter(|column| !column.is_incidental)
+        .find(|column| {
+            let mut long_synonyms = column.synonyms.split(' ').filter(|synonym| synonym.len() > 5);
+            is_near_miss(word, &squashed(column.name))
+                || (!part.has(column.name) && long_synonyms.any(|synonym| is_near_miss(word, synonym)))
+        })
 }
 
 /// Reports a column that only another format, or a case with periods, would read. Returns whether it is one.
@@ -270,24 +276,24 @@ pub struct Namesakes<'a> {
     pub heading: &'a str,
     /// What the earlier row has in that column.
     pub first_place: &'a str,
-    pub first_line: u32,
+    pub first_at: Location<'a>,
     /// What the later row has in that column.
     pub place: &'a str,
-    pub line: u32,
+    pub at: Location<'a>,
 }
 
 impl Namesakes<'_> {
-    pub fn warn(&self, file: &str, how_to_ignore: &str, findings: &mut Findings) {
+    pub fn warn(&self, how_to_ignore: &str, findings: &mut Findings) {
         let message = format!(
-            "{} has the {} {} here, but {} on line {}, and the rows are taken for one site",
+            "{} has the {} {} here, but {} {}, and the rows are taken for one site",
             quoted(self.site),
             quoted(self.heading),
             quoted(self.place),
             quoted(self.first_place),
-            self.first_line
+            self.first_at.seen_from(self.at)
         );
         let remedy = format!("if they are two, name them by a column that tells them apart; if not, {how_to_ignore}");
-        findings.warn_with_remedy((file, self.line), message, &remedy);
+        findings.warn_with_remedy(self.at, message, &remedy);
     }
 }
 
@@ -316,11 +322,11 @@ fn check_one_place(part: &TablePart, index: usize, findings: &mut Findings) {
                 site: sites.get(site),
                 heading,
                 first_place,
-                first_line: grid.line(first_rows[site]),
+                first_at: grid.at(first_rows[site]),
                 place,
-                line: grid.line(row),
+                at: grid.at(row),
             };
-            namesakes.warn(&grid.file, &how_to_ignore(&[heading], part), findings);
+            namesakes.warn(&how_to_ignore(&[heading], part), findings);
         }
     }
 }

@@ -10,10 +10,20 @@ use crate::input::sheet::{InputTable, Slot};
 /// The names of the keys, in the order of [`Statement::keys`] and of [`InputColumn::varies_by`].
 pub const KEYS: [&str; 3] = ["product", "period", "scenario"];
 
+/// How a row of a table of sites names the site that it is about, from the least specific way.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Scope {
+    /// As one of all the table's sites.
+    Role,
+    /// By its kind, or in a list.
+    Kind,
+    Own,
+}
+
 /// One cell's value. Each of its keys is a place in the [`Context`], or else [`EACH`].
 #[derive(Clone, Copy)]
 pub struct Statement {
-    subject: u32,
+    pub(super) subject: u32,
     pub product: u32,
     pub period: u32,
     pub scenario: u32,
@@ -22,6 +32,7 @@ pub struct Statement {
     pub addend: u16,
     /// Its row names its product by a family, and so gives way to one that names the product itself.
     pub is_of_family: bool,
+    pub scope: Scope,
     /// NaN where the cell was a mistake, which conflicts with nothing.
     pub value: f64,
 }
@@ -90,6 +101,7 @@ impl RowKeys {
             subject: subject as u32,
             product: EACH,
             is_of_family: matches!(self.product, Products::Family(_)),
+            scope: Scope::Own,
             period: EACH,
             scenario: EACH,
             row: row as u32,
@@ -155,7 +167,7 @@ fn cell_value(
 /// Everything that one table says, column by column and sorted by subject.
 pub struct Statements<'a> {
     pub table: InputTable<'a>,
-    columns: Vec<(Slot, Vec<Statement>)>,
+    pub(super) columns: Vec<(Slot, Vec<Statement>)>,
     pub subjects: Vec<Mentions>,
     /// The size that each row names. It is empty where the table has no column for sizes.
     sizes: Vec<u32>,
@@ -171,7 +183,10 @@ impl<'a> Statements<'a> {
         context: &mut Context,
         findings: &mut Findings,
     ) -> Self {
-        let value_slots = table.slots().iter().filter(|slot| slot.column.holds != Holds::Key);
+        let value_slots = table
+            .slots()
+            .iter()
+            .filter(|slot| !matches!(slot.column.holds, Holds::Key | Holds::Text));
         let mut columns: Vec<_> = value_slots.map(|&slot| (slot, Vec::new())).collect();
         let mut subjects: Vec<Mentions> = Vec::new();
         let mut spelled_out = 0;

@@ -5,12 +5,14 @@
 mod collection;
 mod conflicts;
 mod context;
+mod groups;
 mod narrowing;
 mod ranking;
 mod resolving;
 mod subject;
 mod words;
 
-pub use collection::{ProductKey, Statement, Statements};
+pub use collection::{ProductKey, Scope, Statement, Statements};
 pub use context::{Context, EACH, EVERY_PRODUCT, Key, Products};
+pub use groups::Group;
 pub use subject::{KEY_RANK, Layer, SubjectRows};

@@ -1,6 +1,6 @@
 //! Which of the statements that cover a cell is the most specific.
 
-use super::collection::{Statement, extent};
+use super::collection::{Scope, Statement, extent};
 use super::conflicts;
 use super::context::EACH;
 use super::subject::{KEY_RANK, Layer, SubjectRows};
@@ -10,6 +10,9 @@ use crate::input::sheet::Slot;
 
 /// Ties between rows are reported for this many cells of one value.
 const MOST_REPORTED_TIES: usize = 3;
+
+/// What each scope adds to a rank. A site's own row beats a group's, even if that states a size and all three keys.
+const SCOPE_RANKS: [(Scope, u8); 3] = [(Scope::Own, 5 * KEY_RANK), (Scope::Kind, 1), (Scope::Role, 0)];
 
 /// Statements whose rank differs only by how many keys they state.
 struct Tier<'s> {
@@ -184,13 +187,19 @@ impl<'s> SubjectRows<'s> {
                 sizes.push((self.size, rank + KEY_RANK));
             }
             let has_families = stated.iter().any(|statement| statement.is_of_family);
-            for (size, rank) in sizes {
-                for is_of_family in [false, true].into_iter().take(1 + usize::from(has_families)) {
-                    let own = stated.iter().filter(|statement| {
-                        let is_of_size = !by_size || self.statements.size_of(statement) == size;
-                        statement.addend == addend && is_of_size && statement.is_of_family == is_of_family
-                    });
-                    tiers.push(self.fill(Tier::empty(rank, extent), slot, own, findings));
+            for (scope, scope_rank) in SCOPE_RANKS {
+                let in_scope = stated.iter().filter(|statement| statement.scope == scope);
+                if in_scope.clone().next().is_none() {
+                    continue;
+                }
+                for &(size, rank) in &sizes {
+                    for is_of_family in [false, true].into_iter().take(1 + usize::from(has_families)) {
+                        let own = in_scope.clone().filter(|statement| {
+                            let is_of_size = !by_size || self.statements.size_of(statement) == size;
+                            statement.addend == addend && is_of_size && statement.is_of_family == is_of_family
+                        });
+                        tiers.push(self.fill(Tier::empty(rank + scope_rank, extent), slot, own, findings));
+                    }
                 }
             }
         }

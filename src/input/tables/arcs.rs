@@ -1,6 +1,6 @@
 //! The routes of arcs.csv → lanes. A route whose end is a group stands for a lane to or from each of its sites.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use foldhash::fast::RandomState;
@@ -293,8 +293,15 @@ pub fn line_stating<'t>(table: &RouteTable<'t>, case: &Case, lane: &Lane, column
     })
 }
 
-/// Gives a case its lanes, and apart from them those that are over their `max_distance`.
-pub fn add_lanes(case: &mut Case, table: &RouteTable, context: &Context, findings: &mut Findings) {
+/// Gives a case its lanes, and apart from them those that are over their `max_distance`. The `unplaced` sites get a
+/// message of their own, so their lanes aren't blamed for having no length.
+pub fn add_lanes(
+    case: &mut Case,
+    table: &RouteTable,
+    unplaced: &HashSet<Site>,
+    context: &Context,
+    findings: &mut Findings,
+) {
     let statements = &table.statements;
     let coverage = Coverage::of(table, case, findings);
     // Where lanes may be too long, most of them usually are.
@@ -332,7 +339,11 @@ pub fn add_lanes(case: &mut Case, table: &RouteTable, context: &Context, finding
             shared.entry(list).or_insert_with(read)
         };
 
-        let length = prototype.length(from, to, case, &rows, findings);
+        let length = if unplaced.contains(&from) || unplaced.contains(&to) {
+            prototype.lane.distance.greatest()
+        } else {
+            prototype.length(from, to, case, &rows, findings)
+        };
         let like = &prototype.lane;
         if length.is_some_and(|length| like.max_distance.any(|most| length > most)) {
             distant.push(DistantLane {

@@ -1,8 +1,10 @@
-//! One reader for each table. `routes` takes the first step for `arcs`, and `status` and `stock` read the columns that
-//! only make sense together.
+//! One reader for each table. `routes` takes the first step for `arcs`, `site_groups` for `sites`, and `calendar` for
+//! `history`. `status` and `stock` read the columns that only make sense together.
 
+pub mod actuals;
 pub mod arcs;
 pub mod bills;
+mod calendar;
 pub mod comparisons;
 pub mod design;
 pub mod goals;
@@ -15,6 +17,7 @@ pub mod routes;
 pub mod rules;
 pub mod scenarios;
 pub mod service;
+mod site_groups;
 pub mod sites;
 pub mod status;
 pub mod stock;

@@ -1,9 +1,12 @@
 //! The rows of periods.csv, in order.
 
+use chrono::NaiveDate;
+
 use crate::case::{NameIndex, Period, limits};
 use crate::input::findings::{Findings, quoted};
 use crate::input::location::Location;
 use crate::input::schema::DISCOUNT_RATE;
+use crate::input::sheet::dates::{DateOrder, DateOrders, Span};
 use crate::input::sheet::{InputTable, toml_text};
 use crate::input::vocabulary::is_total;
 
@@ -17,6 +20,7 @@ pub fn single() -> Vec<Period> {
     vec![Period {
         name: String::new(),
         discount_factor: 1.0,
+        dates: None,
     }]
 }
 
@@ -92,8 +96,76 @@ fn check_factor(factor: f64, name: &str, at: Location, findings: &mut Findings) 
     }
 }
 
+/// The days that each of these rows has in a column.
+fn days_in(
+    table: &InputTable,
+    rows: &[usize],
+    column: &str,
+    order: Option<DateOrder>,
+    findings: &mut Findings,
+) -> Vec<Option<Span>> {
+    let Some(slot) = table.slot(column) else {
+        return vec![None; rows.len()];
+    };
+    // The starts and the ends are written alike, and it is often only the ends that have a day above 12.
+    let slots: Vec<_> = ["start", "end"].iter().filter_map(|name| table.slot(name)).collect();
+    let texts = rows
+        .iter()
+        .flat_map(|&row| slots.iter().map(move |&slot| table.text(row, slot)));
+    let orders = DateOrders::of(texts, order);
+    let read = |&row: &usize| {
+        let text = table.name(row, Some(slot), findings)?;
+        let days = orders
+            .judge(text, Span::clone)
+            .map_err(|cause| [format!("{column} is {}, {cause}", quoted(text))]);
+        findings.report_all(table.cell_at(row, slot), days)
+    };
+    rows.iter().map(read).collect()
+}
+
+/// Gives the periods of these rows their dates. A period without an end lasts until the next starts, and the other way
+/// round. The last then lasts as long as the history.
+fn read_dates(
+    table: &InputTable,
+    rows: &[usize],
+    order: Option<DateOrder>,
+    periods: &mut [Period],
+    findings: &mut Findings,
+) {
+    let starts = days_in(table, rows, "start", order, findings);
+    let ends = days_in(table, rows, "end", order, findings);
+    for index in (0..periods.len()).filter(|&index| starts[index].is_some() || ends[index].is_some()) {
+        let after_previous = || ends[index.checked_sub(1)?].as_ref()?.end().succ_opt();
+        let before_next = || starts.get(index + 1)?.as_ref()?.start().pred_opt();
+        let start = starts[index].as_ref().map(|days| *days.start()).or_else(after_previous);
+        let end = ends[index].as_ref().map(|days| *days.end()).or_else(before_next);
+        let dates = start.unwrap_or(NaiveDate::MIN)..=end.unwrap_or(NaiveDate::MAX);
+
+        let name = quoted(&periods[index].name);
+        // Periods with the very same dates are next year's months, which repeat last year's.
+        let overlaps = |other: &Span| *other != dates && other.start() <= dates.end() && dates.start() <= other.end();
+        if dates.is_empty() {
+            findings.error(table.at(rows[index]), format_args!("{name} ends before it starts"));
+        } else if let Some(other) = periods[..index]
+            .iter()
+            .find(|other| other.dates.as_ref().is_some_and(overlaps))
+        {
+            let message = format!("{name} shares some days with {}", quoted(&other.name));
+            let remedy = "both its start and its end belong to a period, so end each on the day before the next starts";
+            findings.error_with_remedy(table.at(rows[index]), message, remedy);
+        } else {
+            periods[index].dates = Some(dates);
+        }
+    }
+}
+
 /// The periods, whose names are also added to `names`. Where none can be read, there is the [`single`] one.
-pub fn read(table: &InputTable, names: &mut NameIndex, findings: &mut Findings) -> Vec<Period> {
+pub fn read(
+    table: &InputTable,
+    date_order: Option<DateOrder>,
+    names: &mut NameIndex,
+    findings: &mut Findings,
+) -> Vec<Period> {
     let row_count = table.rows().len();
     if row_count > limits::PERIODS {
         findings.error(
@@ -110,6 +182,7 @@ pub fn read(table: &InputTable, names: &mut NameIndex, findings: &mut Findings) 
 
     let mut periods = Vec::new();
     let mut places = Vec::<Location>::new();
+    let mut rows = Vec::new();
     for row in table.rows() {
         let at = table.at(row);
         let discount_factor = table.number(row, factor_slot, findings).unwrap_or(1.0);
@@ -144,12 +217,22 @@ pub fn read(table: &InputTable, names: &mut NameIndex, findings: &mut Findings) 
         periods.push(Period {
             name: names.get(index).to_owned(),
             discount_factor,
+            dates: None,
         });
+        rows.push(row);
     }
     if periods.is_empty() {
         return single();
     }
     warn_of_order(&periods, &places, findings);
     warn_of_factors(&periods, &places, findings);
+    // The dates serve only to sort a history, and a case without one may be older than these columns.
+    let mut of_no_use = Findings::default();
+    let findings = if table.part(0).schema.has_history {
+        findings
+    } else {
+        &mut of_no_use
+    };
+    read_dates(table, &rows, date_order, &mut periods, findings);
     periods
 }

@@ -1,20 +1,27 @@
 //! Suppliers, facilities and customers from what their tables state.
 
+use std::collections::HashMap;
+
 use typed_index_collections::TiVec;
 
+use super::site_groups::Names;
 use super::{status, stock};
 use crate::case::{
-    Customer, CustomerId, Facility, FacilityId, Holds, Identity, NameIndex, PeriodId, Place, PlanePoint, Size, SizeId,
-    Supplier, SupplierId, Varying, limits, quoted,
+    Customer, CustomerId, Extent, Facility, FacilityId, History, Holds, Identity, NameIndex, Period, PeriodId, Place,
+    PlanePoint, ProductId, Size, SizeId, Supplier, SupplierId, Varying, limits, quoted,
 };
 use crate::input::findings::Findings;
+use crate::input::places::Address;
 use crate::input::sheet::InputTable;
+use crate::input::sheet::value::as_decimal;
 use crate::input::statements::{Context, EACH, Layer, ProductKey, Statements, SubjectRows};
 
 /// The statements of one table of sites. A subject is a site's place among the `names`.
 pub struct SiteTable<'a> {
     pub statements: Statements<'a>,
     pub names: NameIndex,
+    /// What each site's rows say of where it is. It is empty if the table has no column for that.
+    pub addresses: Vec<Address<'a>>,
 }
 
 impl<'a> SiteTable<'a> {
@@ -29,8 +36,27 @@ impl<'a> SiteTable<'a> {
             let name = table.required_name(row, name_slot, findings)?;
             Some(names.add(name))
         };
-        let statements = Statements::collect(table, limits::NAMES, ProductKey::Narrows, site_of, context, findings);
-        Some(Self { statements, names })
+        let mut statements = Statements::collect(table, limits::NAMES, ProductKey::Narrows, site_of, context, findings);
+        let mut addresses = Address::of_each(&statements.table, name_slot, &names);
+        let has_address = |subject: usize| addresses.get(subject).is_some_and(Address::is_stated);
+        let groups = Names {
+            statements: &statements,
+            names: &names,
+            has_address: &has_address,
+            context,
+        }
+        .groups(findings);
+        if !groups.is_empty() {
+            statements.hand_down(&groups, findings);
+            let is_site = |&(subject, _): &(usize, &str)| groups.iter().all(|group| group.subject != subject);
+            names = NameIndex::of(names.iter().enumerate().filter(is_site).map(|(_, name)| name));
+            addresses = Address::of_each(&statements.table, name_slot, &names);
+        }
+        Some(Self {
+            statements,
+            names,
+            addresses,
+        })
     }
 
     /// Reads what every site has, and has `build` make each site from that and its rows.
@@ -92,12 +118,75 @@ impl<'a> SiteTable<'a> {
         })
     }
 
-    pub fn customers(&self, context: &Context, findings: &mut Findings) -> TiVec<CustomerId, Customer> {
+    /// The customers. One that states no demand wants what the history brought it.
+    pub fn customers(
+        &self,
+        history: &History,
+        periods: &[Period],
+        context: &Context,
+        findings: &mut Findings,
+    ) -> TiVec<CustomerId, Customer> {
         self.each_site(context, findings, |identity, rows, findings| {
             let is_single_sourced = rows.single("single_source", findings) == Some(1.0);
-            Customer::new(identity, is_single_sourced, |column| rows.parameter(column, findings))
+            Customer::new(identity, is_single_sourced, None, |column| {
+                if column.comes_in_orders && history.has_lines() && rows.stated(column.name).next().is_none() {
+                    return demand_from_history(history, periods, rows, findings);
+                }
+                rows.parameter(column, findings)
+            })
         })
     }
+}
+
+fn demand_from_history(history: &History, periods: &[Period], rows: &SubjectRows, findings: &mut Findings) -> Varying {
+    let customer = CustomerId(rows.layers[0].subject);
+    let dated = periods.iter().filter(|period| period.dates.is_some()).count();
+    let extent = Extent {
+        products: rows.context.products.len().max(1),
+        periods: if dated > 0 { periods.len() } else { 1 },
+        economies: 1,
+    };
+    let mut totals: HashMap<(ProductId, usize), f64> = HashMap::new();
+    let mut has_undated = false;
+    let mut has_untimely = false;
+    for (_, line) in history.lines_to(customer.into()) {
+        let mut is_counted = false;
+        for period in (0..extent.periods).filter(|&period| periods[period].has(line)) {
+            *totals.entry((line.product, period)).or_default() += line.units;
+            is_counted = true;
+        }
+        has_undated |= line.date.is_none();
+        has_untimely |= !is_counted;
+    }
+    if has_undated && dated > 1 {
+        rows.warn(
+            "has lines in the history without a date, so it wants them in every period; give them dates",
+            findings,
+        );
+    }
+    if has_untimely {
+        let remedy = "change the periods' dates, or leave such lines out with history_start and history_end";
+        rows.warn(
+            format_args!("has lines in the history that fall in no period, so it doesn't want them; {remedy}"),
+            findings,
+        );
+    }
+    if totals.is_empty() {
+        if !has_untimely && rows.stated("max_demand").next().is_none() {
+            rows.warn(
+                "has no demand, and no line of the history that counts; 0 is used",
+                findings,
+            );
+        }
+        return Varying::constant(0.0);
+    }
+    Varying::tabulate(extent, |product, when| {
+        Some(
+            totals
+                .get(&(product, when.period.0))
+                .map_or(0.0, |&total| as_decimal(total)),
+        )
+    })
 }
 
 fn read_place(rows: &SubjectRows, findings: &mut Findings) -> Option<Place> {

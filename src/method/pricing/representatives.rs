@@ -2,7 +2,8 @@
 //! them.
 
 use super::problem::{PricedProblem, counted_blocks};
-use crate::method::subproblems::{RecourseEvaluator, squared_distance};
+use crate::likeness::{nearest_of_few, squared_distance};
+use crate::method::subproblems::RecourseEvaluator;
 
 /// A representative is chosen from this many of the blocks that are served worst so far.
 const SHORTLISTED: usize = 24;
@@ -14,42 +15,6 @@ pub struct Representatives {
     pub weights: Vec<f64>,
     /// Each block's representative.
     stand_ins: Vec<usize>,
-}
-
-/// Fast forward selection (Heitsch and Römisch, 2003). Returns each member's representative.
-fn nearest_of_few(
-    members: &[usize],
-    count: usize,
-    weights: &[f64],
-    distance: impl Fn(usize, usize) -> f64,
-) -> Vec<usize> {
-    // Each member has its nearest representative so far, and its distance from that.
-    let mut nearest = vec![members[0]; members.len()];
-    let mut distances = vec![f64::INFINITY; members.len()];
-    for _ in 0..count {
-        let loss = |index: usize| weights[members[index]] * distances[index].min(f64::MAX / 2.0).sqrt();
-        let mut worst: Vec<usize> = (0..members.len()).collect();
-        worst.sort_by(|&a, &b| loss(b).total_cmp(&loss(a)));
-        let total_loss_with = |candidate: usize| -> f64 {
-            let known = members.iter().zip(&distances);
-            known
-                .map(|(&member, &known)| weights[member] * distance(member, candidate).min(known))
-                .sum()
-        };
-        let candidates = worst.into_iter().take(SHORTLISTED).map(|index| members[index]);
-        let trials = candidates.map(|candidate| (candidate, total_loss_with(candidate)));
-        let Some((chosen, _)) = trials.min_by(|(_, a), (_, b)| a.total_cmp(b)) else {
-            break;
-        };
-        for (index, &member) in members.iter().enumerate() {
-            let to_chosen = distance(member, chosen);
-            if to_chosen < distances[index] {
-                nearest[index] = chosen;
-                distances[index] = to_chosen;
-            }
-        }
-    }
-    nearest
 }
 
 impl Representatives {
@@ -67,7 +32,11 @@ impl Representatives {
         for members in counted.chunk_by(|&a, &b| stage_of(a) == stage_of(b)) {
             let fewest = tuning.fewest_representative_blocks;
             let count = (members.len() / tuning.blocks_per_representative).clamp(fewest, MOST_PER_FEWEST * fewest);
-            for (&member, stand_in) in members.iter().zip(nearest_of_few(members, count, weights, distance)) {
+            for (&member, stand_in) in
+                members
+                    .iter()
+                    .zip(nearest_of_few(members, count, SHORTLISTED, weights, distance))
+            {
                 let is_alike = problem.blocks[member].floors == problem.blocks[stand_in].floors;
                 let stand_in = if is_alike { stand_in } else { member };
                 representatives.stand_ins[member] = stand_in;

@@ -1,51 +1,11 @@
 //! Groups the LPs that are alike, so that one of each group can be solved for the others to start from.
 
-use std::ops::Range;
-
 use crate::ids::ScenarioId;
+use crate::likeness::squared_distance;
 use crate::program::{add_scaled, dot};
 
-/// The right-hand sides are summed in this many runs, and so are the costs.
-const RUNS: usize = 32;
 /// Each half of a group has at least one in this many of its members.
 const LEAST_SHARE: usize = 5;
-
-/// Sums up a long vector in a few numbers. What differs at random from entry to entry cancels, as it does in the
-/// prices, and what moves many entries or a large one stays.
-pub struct Sketcher {
-    /// The runs of entries that are summed. Each holds about the same share of a typical vector's size.
-    runs: Vec<Range<usize>>,
-    size: f64,
-}
-
-impl Sketcher {
-    pub fn like(typical: &[f64]) -> Self {
-        let total: f64 = typical.iter().map(|value| value.abs()).sum();
-        let size = total.max(f64::MIN_POSITIVE);
-        let mut runs = Vec::new();
-        let mut start = 0;
-        let mut gathered = 0.0;
-        for (end, value) in (1..).zip(typical) {
-            gathered += value.abs();
-            if gathered >= size / RUNS as f64 || end == typical.len() {
-                runs.push(start..end);
-                start = end;
-                gathered = 0.0;
-            }
-        }
-        Self { runs, size }
-    }
-
-    pub fn sketch(&self, vector: &[f64]) -> impl Iterator<Item = f64> {
-        self.runs
-            .iter()
-            .map(|run| vector[run.clone()].iter().sum::<f64>() / self.size)
-    }
-}
-
-pub fn squared_distance(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| (a - b) * (a - b)).sum()
-}
 
 /// Two halves that differ as much as may be, each in order from the far end of the first to that of the second.
 fn halves(sketches: &[Vec<f64>], mut members: Vec<usize>) -> (Vec<usize>, Vec<usize>) {

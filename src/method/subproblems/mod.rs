@@ -22,6 +22,6 @@ mod waste;
 pub use cutting::Focus;
 pub use evaluator::{CheckedPlan, RecourseEvaluator};
 pub use experience::Experience;
-pub use likeness::squared_distance;
+
 pub use recourse_lp::RecourseLp;
 pub use violation::Violation;

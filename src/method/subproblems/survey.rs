@@ -3,9 +3,10 @@
 use indexmap::IndexSet;
 use rayon::prelude::*;
 
-use super::likeness::{Sketcher, groups_of_like};
+use super::likeness::groups_of_like;
 use super::partition::{Partition, Piece};
 use super::recourse_lp::{RecourseLp, RecourseLps};
+use crate::likeness::Sketcher;
 use crate::method::tuning::Tuning;
 
 /// So many LPs are looked at together, and what they have in common is then kept once.

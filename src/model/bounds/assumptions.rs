@@ -189,6 +189,14 @@ pub fn most_taken(customer: &Customer, product: ProductId, when: When) -> f64 {
     customer.takes(product, when)
 }
 
+/// A unit passes each point once on its way, unless a routing sends some of it round. This is the most times that it does.
+pub fn most_passes(case: &Case) -> f64 {
+    case.restrictions
+        .routing
+        .as_ref()
+        .map_or(1.0, |routing| routing.most_passes)
+}
+
 /// Only one of a facility's sizes is built, so at most the largest of their minimum throughputs holds.
 pub fn largest_minimum(case: &Case, facility: &Facility, when: When) -> f64 {
     facility

@@ -7,7 +7,7 @@
 
 use typed_index_collections::{TiVec, ti_vec};
 
-use super::assumptions::{components_taken, largest_minimum, most_forced_in, units_for_minimum};
+use super::assumptions::{components_taken, largest_minimum, most_forced_in, most_passes, units_for_minimum};
 use super::surplus::Surpluses;
 use crate::case::{Case, EconomyId, FacilityId, PeriodId, ProductId, Site, When, Yields};
 use crate::model::situation::{CarriedBounds, PerProduct, Volumes};
@@ -277,8 +277,9 @@ impl<'a> Reach<'a> {
     }
 
     fn with_circulation(&self, mut reach: PerProduct, when: When) -> PerProduct {
+        let passes = most_passes(self.case);
         for (product, reach) in reach.iter_mut_enumerated() {
-            *reach += self.circulation(product, when);
+            *reach = passes * (*reach + self.circulation(product, when));
         }
         reach
     }

@@ -109,6 +109,7 @@ impl<'a> Audit<'a> {
             self.check_customer(customer, caps_deliveries)?;
         }
         self.check_service_levels()?;
+        self.check_routes()?;
         self.breakdown
             .add(CostKind::Carbon, case.carbon_price * self.breakdown.emissions);
         Ok(self.breakdown)

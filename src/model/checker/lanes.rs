@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use anyhow::{Result, bail, ensure};
 
 use super::audit::Audit;
-use crate::case::{Choice, Lane, LaneId, NetworkDesign, ProductId, ServiceLevel, Site};
+use crate::case::{Choice, Lane, LaneId, NetworkDesign, ProductId, Routing, ServiceLevel, Site};
 use crate::model::breakdown::{CostKind, Leg};
 
 /// A rate that isn't stated, or is 0, needs no measure.
@@ -180,6 +180,50 @@ impl Audit<'_> {
                 "the lane {} carries {carried}, under its minimum of {least}",
                 self.case.lane_name(id)
             );
+        }
+        Ok(())
+    }
+
+    /// Each site that has a route gets the route's shares over its lanes, and a customer then gets its whole demand.
+    pub(super) fn check_routes(&self) -> Result<()> {
+        let case = self.case;
+        let period = self.when.period;
+        let Some(routing) = &case.restrictions.routing else {
+            return Ok(());
+        };
+        let mut totals: BTreeMap<(Site, ProductId), f64> = BTreeMap::new();
+        for (&(id, product), quantity) in &self.operation.flows {
+            *totals.entry((case.lanes[id].to, product)).or_default() += quantity;
+        }
+        for (key @ &(site, product), route) in &routing.routes {
+            let total = totals.get(key).copied().unwrap_or(0.0);
+            let name = case.site_name(site);
+            if let Some(customer) = site.customer()
+                && !Routing::allows_shortage(self.scenario, period)
+            {
+                let demand = case.customers[customer].demand.at(product, self.when);
+                ensure!(
+                    self.at_most(demand, total),
+                    "{name} gets {total}, though the history met its demand of {demand}"
+                );
+            }
+            if !route.holds(case, product, self.scenario, period) {
+                continue;
+            }
+            for way in &route.ways {
+                let carried: f64 = way
+                    .lanes
+                    .iter()
+                    .filter_map(|&lane| self.operation.flows.get(&(lane, product)))
+                    .sum();
+                let due = way.share.in_period(period) * total;
+                // The tolerance is a share of the total, as a way's own share may be tiny.
+                ensure!(
+                    self.at_most(total + (carried - due).abs(), total),
+                    "the lane {} carries {carried}, though its share of the history is {due}",
+                    case.lane_name(way.lanes[0])
+                );
+            }
         }
         Ok(())
     }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::routing::{shortage_cost, splits_demand};
 use crate::case::{Case, CustomerId, ProductId, When};
 use crate::model::activity::Activity;
 use crate::model::bounds::most_delivery;
@@ -28,7 +29,9 @@ pub fn declare(model: &mut ModelBuilder, flows: &Flows) {
             if customer.price.any(|price| price != 0.0) {
                 model.charge(delivered, of_product(&customer.price, product) * -1.0);
             }
-            meet_demand(model, id, product, flows, caps_deliveries);
+            if !splits_demand(case, id, product) {
+                meet_demand(model, id, product, flows, caps_deliveries);
+            }
             if customer.takes_extra(product) {
                 limit_deliveries(model, id, product, flows);
             }
@@ -45,7 +48,7 @@ fn meet_demand(model: &mut ModelBuilder, id: CustomerId, product: ProductId, flo
     let case = model.case;
     let customer = &case.customers[id];
     let demand = of_product(&customer.demand, product);
-    let penalty = of_product(&customer.shortage_cost, product);
+    let penalty = shortage_cost(case, id, product);
     let is_wanted = demand.ever(|demand| demand > 0.0);
 
     let mut shortfall = None;

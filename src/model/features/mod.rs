@@ -15,6 +15,7 @@ mod opening;
 pub mod production;
 mod resizing;
 mod restrictions;
+mod routing;
 mod rules;
 mod service;
 mod sizes;
@@ -49,6 +50,7 @@ pub fn declare<'a>(model: &mut ModelBuilder<'a>) -> Flows<'a> {
     minimums::declare(model, &flows);
     service::declare(model, &flows);
     emissions::declare(model, &flows);
+    routing::declare(model, &flows);
     restrictions::declare(model);
 
     bound_flows_at_stopped_facilities(model, &flows);

@@ -53,6 +53,8 @@ pub enum Unit {
     Money,
     /// Money that matters however little it is, and so is never rounded to 0.
     Loss,
+    /// What one sum of money is above another. Small ones matter little beside large ones, so the largest sets the digits.
+    Difference,
     /// An amount of goods or of emissions.
     Quantity,
     /// A number whose size may differ by many digits from row to row.

@@ -12,7 +12,7 @@ use crate::formats::ModelView;
 use crate::model::NetworkProgram;
 use crate::monitor::Monitor;
 use crate::options::Selection;
-use crate::results::{Cell, Document, Job};
+use crate::results::{Cell, Document, Job, Sheet};
 use crate::two_stage::extensive::{ExtensiveForm, Framing};
 
 /// Describes a case. It checks the what-ifs too, which reading the case doesn't do.
@@ -53,8 +53,30 @@ fn counts(case: &Case, job: &Job) -> Result<Vec<(&'static str, Cell)>> {
         ("whatifs", case.what_ifs()?.len()),
         ("rate_cards", case.rate_cards.len()),
         ("shipments", case.history.shipments.values().map(Vec::len).sum()),
+        ("placed", case.origin.placings.len()),
     ];
     Ok(counts.map(|(key, count)| (key, Cell::Count(count as u64))).into())
+}
+
+/// Where each site without coordinates was put.
+fn places(case: &Case) -> Sheet {
+    let rows = case.origin.placings.iter().map(|placing| {
+        let identity = case.identity(placing.site);
+        let texts = [&identity.name, placing.site.role(), &placing.address, &placing.found]
+            .map(|text| Cell::Text(text.to_owned()));
+        let degrees = [
+            identity.place.map(|place| place.latitude),
+            identity.place.map(|place| place.longitude),
+        ];
+        texts.into_iter().chain(degrees.map(Cell::amount)).collect()
+    });
+    Sheet::new(
+        "places",
+        "Sites that were placed by their addresses",
+        "site role address put_at latitude longitude",
+        rows,
+    )
+    .ranked()
 }
 
 fn describe(case: &Case) -> Result<Document> {
@@ -79,7 +101,7 @@ fn describe(case: &Case) -> Result<Document> {
     Ok(Document {
         title: format!("{}: no mistakes found{warnings}", case.name),
         facts,
-        sheets: vec![echelons, sources, balance, costs::sheet(case)],
+        sheets: vec![echelons, sources, balance, costs::sheet(case), places(case)],
         notes,
         warnings: case.warnings().to_vec(),
         ..Document::default()
