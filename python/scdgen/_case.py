@@ -24,6 +24,7 @@ Example = Literal[
     "expansion",
     "importer",
     "recycler",
+    "bakery",
 ]
 Settings = Union[Mapping[str, Any], str, "os.PathLike[str]", None]
 

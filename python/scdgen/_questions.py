@@ -6,7 +6,7 @@ import os
 from typing import TYPE_CHECKING, Any, Literal, Mapping, Sequence, Union
 
 from . import _native
-from ._case import CaseLike, Sampler, as_case, as_sampler, call_on
+from ._case import Case, CaseLike, Sampler, as_case, as_sampler, call_on
 from ._errors import OptionError
 from ._inputs import EXTENSIONS, Frame, TableLike, lone_input
 from ._options import Distinction, Objective, Options, Recourse, chosen, listed
@@ -16,7 +16,7 @@ from ._table import Row, Table
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-__all__ = ["compare", "evaluate", "replicate", "stress", "sweep"]
+__all__ = ["aggregate", "baseline", "compare", "evaluate", "replicate", "stress", "sweep"]
 
 DesignLike = Union[Row, Table, str, Sequence[str], Frame, "os.PathLike[str]"]
 Names = Union[str, int, Sequence[str], None]
@@ -65,6 +65,36 @@ def stress(case: CaseLike, design: DesignLike | None = None, **options: Unpack[O
     case = as_case(case)
     call = call_on(case, "stress", Options, options)
     return call.table(call.native.ask, "stress", case._native, None if design is None else _design(design, call.places))
+
+
+def baseline(case: CaseLike, **options: Unpack[Options]) -> Table:
+    """Runs the network as its history, reroutes the same sites, and finds the best design.
+
+    The rows are "history", "today" and "base". The sheet "cost_categories" holds them against the ledger, and the
+    others are "savings" and "broken_limits".
+    """
+    case = as_case(case)
+    call = call_on(case, "baseline", Options, options)
+    return call.table(call.native.ask, "baseline", case._native, None)
+
+
+def aggregate(
+    case: CaseLike,
+    *,
+    zones: int | None = None,
+    products: Literal["family"] | None = None,
+    scenarios: int | None = None,
+    **options: Unpack[Options],
+) -> tuple[Case, Table]:
+    """Makes a smaller case, with so many zones, with families for products, or with so many scenarios.
+
+    The table's fact "error" says how far the smaller case's mean is off, for one good design.
+    """
+    case = as_case(case)
+    call = call_on(case, "aggregate", Options, options)
+    how = {"zones": zones, "products": products, "scenarios": scenarios}
+    smaller, table = call.run(call.native.aggregate, case._native, how)
+    return Case(smaller, case._places), call.announced(table)
 
 
 def compare(

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use scdgen::{Example, Options, Parameter, Replications, Sweep, Units, WhatIf};
+use scdgen::{Aggregation, Example, Options, Parameter, Replications, Sweep, Units, WhatIf};
 
 use crate::cases::{Case, Design, Input, Sampler};
 use crate::exploring::Dialogue;
@@ -119,6 +119,15 @@ impl Call {
         let scenarios = draw.get("scenarios")?.unwrap_or(0);
         let seed = draw.get("seed")?.unwrap_or(1);
         self.read(py, move || sampler.0.draw(scenarios, seed)).map(Case::of)
+    }
+
+    fn aggregate(&self, py: Python, case: Case, arguments: &Bound<PyDict>) -> PyResult<(Case, Table)> {
+        let arguments = Arguments(arguments);
+        let mut how = with(Aggregation::default(), arguments.get("zones")?, Aggregation::zones);
+        how = with(how, arguments.word("products")?, Aggregation::products);
+        how = with(how, arguments.get("scenarios")?, Aggregation::scenarios);
+        let (smaller, table) = self.run(py, move |options| scdgen::aggregate(&case.0, &how, options))?;
+        Ok((Case::of(smaller), Table(table)))
     }
 
     fn draft_settings(&self, py: Python, folder: PathBuf) -> PyResult<String> {

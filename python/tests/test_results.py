@@ -44,6 +44,10 @@ SAME_WORK = {
         "cases/importer", "Shenzhen", "Oakland", "kettles", period="Mar", scenario="tariff"
     ),
     "run cases/recycler": lambda: scdgen.solve("cases/recycler"),
+    "baseline cases/bakery": lambda: scdgen.baseline("cases/bakery"),
+    "aggregate cases/bakery --zones 12 --products family --out smaller": lambda: scdgen.aggregate(
+        "cases/bakery", zones=12, products="family"
+    )[1],
     "solvers": scdgen.solvers,
 }
 
@@ -96,6 +100,14 @@ def test_a_sample_is_the_commands_even_with_too_many_failures_to_list(tiny):
     with pytest.raises(scdgen.CaseError, match="30 unreliable"):
         scdgen.Case.from_tables(tiny)
     assert scdgen.check(scdgen.sample(scdgen.Sampler.from_tables(tiny), 10)).facts["scenarios"] == 10
+
+
+def test_a_smaller_case_can_be_solved_at_once(tiny):
+    smaller, table = scdgen.aggregate(scdgen.Case.from_tables(tiny), scenarios=1)
+    assert scdgen.check(smaller).facts["scenarios"] == 1
+    assert scdgen.solve(smaller).row().mean == table.facts["aggregated_mean"]
+    with pytest.raises(scdgen.OptionError, match="family"):
+        scdgen.aggregate(scdgen.Case.from_tables(tiny), products="family")
 
 
 def test_weights_of_a_consistent_matrix_are_its_ratios():

@@ -106,7 +106,16 @@ impl Example {
     /// # Errors
     /// As [`Case::save`].
     pub fn save(self, path: impl AsRef<Path>) -> Result<()> {
-        self.files().save(path.as_ref())
+        let path = path.as_ref();
+        self.files_for(CaseFiles::names_workbook(path))?.save(path)
+    }
+
+    /// A workbook holds only plain tables, so an example of a company's own files is tidied for one.
+    pub(crate) fn files_for(self, is_workbook: bool) -> Result<CaseFiles> {
+        match self {
+            Self::Bakery if is_workbook => CaseFiles::whole(&self.case()?),
+            _ => Ok(self.files()),
+        }
     }
 }
 
@@ -134,7 +143,7 @@ pub fn rate(case: &Case, query: &RateQuery, options: &Options) -> Result<Table> 
 }
 
 /// Looks at a folder of your own files, and returns the text of a case.toml that maps them.
-/// Each guess in it has a comment.
+/// Each guess in it warns until it is removed, and what the files don't tell is left as a choice in a comment.
 ///
 /// # Errors
 /// If the folder can't be read, or holds no table.

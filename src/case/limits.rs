@@ -2,12 +2,12 @@
 
 pub const MEGABYTE: usize = 1 << 20;
 /// The most bytes in one file, and in the text of one sheet.
-pub const FILE_BYTES: usize = 256 * MEGABYTE;
+pub const FILE_BYTES: usize = 1_000 * MEGABYTE;
 /// The most bytes in one workbook, once it is unpacked.
 pub const UNPACKED_BYTES: usize = 512 * MEGABYTE;
 pub const SETTINGS_BYTES: usize = 4 * MEGABYTE;
 /// The most cells in one table, blank ones included.
-pub const CELLS: usize = 50_000_000;
+pub const CELLS: usize = 150_000_000;
 pub const TABLE_COLUMNS: usize = 100_000;
 /// The most sites of one role, and the most products.
 pub const NAMES: usize = 1_000_000;

@@ -112,8 +112,8 @@ pub struct StatedHeading {
     pub table: &'static str,
     pub column: &'static str,
     pub text: String,
-    /// What a source block multiplies it by.
-    pub scale: Option<f64>,
+    /// What a source block multiplies or divides it by, such as ` × 1000`.
+    pub scaling: String,
 }
 
 #[derive(Debug, Clone)]

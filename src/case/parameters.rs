@@ -169,7 +169,7 @@ with_parameters! {
         .money("per unit of extra capacity; a lump sum needs a size").booked_if_alone()
         .sampled_as("expansion_cost").in_ampl("expansion_cost"),
     /// 0 unless the facility is existing.
-    closing_cost: SignedAmount("")
+    closing_cost: SignedAmount("exitcost")
         .format_2().by_period().describes_site().default(0.0)
         .money("once, if the site is closed").booked_if_alone().needs_existing_site()
         .in_ampl("closing_cost"),

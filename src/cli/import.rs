@@ -11,7 +11,7 @@ use crate::case::Case;
 use crate::input::draft_settings;
 use crate::new_file::create_all;
 
-/// Look at a folder of your own files, and draft the case.toml that maps them, with a comment on each guess
+/// Look at a folder of your own files, and draft the case.toml that maps them; each guess in it warns until you remove it
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  scdgen import from-erp\n  scdgen check from-erp")]
 pub struct ImportArgs {
@@ -34,11 +34,15 @@ pub fn run(args: &ImportArgs, invocation: &Invocation) -> Result<ExitStatus> {
     let path = args.dir.join("case.toml");
     create_all(&[(&path, &draft.text)]).context("the draft isn't saved, and --print would show it")?;
     monitor.remark(format_args!(
-        "Wrote {}. Guesses to check: {}. Tables left unread, in whole or part: {}.",
+        "Wrote {}. Guesses to check: {}. Choices to make: {}. Tables left unread, in whole or part: {}.",
         path.display(),
         draft.guesses,
+        draft.choices.len(),
         draft.unread
     ));
+    for question in &draft.choices {
+        monitor.remark(format_args!("To choose: {question}"));
+    }
 
     match Case::load_as(&args.dir, &invocation.reading) {
         Ok(case) => case.remarks.pass_on(invocation.reading.is_strict, monitor)?,

@@ -22,7 +22,9 @@ pub struct InitArgs {
 }
 
 pub fn run(args: &InitArgs, invocation: &Invocation) -> anyhow::Result<ExitStatus> {
-    let files = args.example.files();
+    let files = args
+        .example
+        .files_for(args.xlsx || CaseFiles::names_workbook(&args.target))?;
     if args.xlsx && !CaseFiles::names_workbook(&args.target) {
         files.save_as_workbook_in(&args.target)?;
     } else {

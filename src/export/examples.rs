@@ -30,10 +30,12 @@ pub enum Example {
     Carbon,
     /// What to open in which of five years, with stock and a supplier that may not last
     Expansion,
-    /// Carriers' rates, duty that may rise, pooled stock, and a port that may close for a while
+    /// Carriers' rates, duty that may rise, and a port that may close for a while
     Importer,
     /// Gate fees, by-products and disposal, for a shredder of old appliances
     Recycler,
+    /// The tutorial's bakery: order lines, towns without coordinates, a carrier's tariff and a ledger
+    Bakery,
 }
 
 impl Example {
@@ -68,6 +70,8 @@ impl Example {
             Self::Recycler => bundled!("recycler":
                 "suppliers.csv", "facilities.csv", "production.csv", "bom.csv", "customers.csv", "arcs.csv",
                 "scenarios.csv", "case.toml"),
+            Self::Bakery => bundled!("bakery":
+                "products.csv", "sites.csv", "orders.csv", "transfers.csv", "tariff.csv", "ledger.csv", "case.toml"),
         };
         let owned = files.iter().map(|&(name, text)| (name.to_owned(), text.to_owned()));
         CaseFiles(owned.collect())

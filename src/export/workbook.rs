@@ -4,7 +4,7 @@ use anyhow::Result;
 use rust_xlsxwriter::{DocProperties, ExcelDateTime, Format, Workbook, Worksheet};
 
 use crate::case::{InputColumn, undefused};
-use crate::input::schema::{Schema, TABLES, WHAT_IFS};
+use crate::input::schema::{HISTORY, Schema, TABLES, WHAT_IFS};
 
 fn fill_table(sheet: &mut Worksheet, schema: &Schema, text: &str) -> Result<()> {
     let mut reader = csv::Reader::from_reader(text.as_bytes());
@@ -39,7 +39,13 @@ pub fn bytes(files: &[(String, String)]) -> Result<Vec<u8>> {
         let sheet = workbook.add_worksheet();
         let mut schemas = TABLES.into_iter().chain([&WHAT_IFS]);
         if let Some(schema) = schemas.find(|schema| schema.file_name() == *file) {
-            fill_table(sheet.set_name(schema.name)?, schema, text)?;
+            // Excel keeps the name History for itself.
+            let name = if schema.is(&HISTORY) {
+                "shipment history"
+            } else {
+                schema.name
+            };
+            fill_table(sheet.set_name(name)?, schema, text)?;
         } else {
             sheet.set_name("settings")?;
             for (row, line) in (0..).zip(text.lines()) {

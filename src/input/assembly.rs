@@ -140,7 +140,7 @@ impl<'a> NetworkTables<'a> {
                 table: heading.part.schema.name,
                 column: heading.column.name,
                 text: heading.text.to_owned(),
-                scale: heading.part.provenance.scale(heading.column.name),
+                scaling: heading.part.provenance.scaling(heading.column.name),
             });
         let context = &self.context;
         let members = context

@@ -19,7 +19,8 @@ const PIECES: &str = ",~;~\t~\n~\r~\"~\"\"~'~=~-~.~%~/~(~)~[~]~|~*~ ~\0~\u{feff}
                       #N/A~1,000~sep=;\n~scenario~product~from~cost~demand~\
                       boom~Lille~total~[[distribution]]\n~true~yes~size~mode~depot~facilities~nail~ore~period~2028~2028.0~holding_cost~down~\
                       A~B:C~header~{~}~Total~\"*\"~../~Rate ($/km)~demand_x~sum = \"demand\"\n~add = \"cost\"\n~header_row = 0\n~\
-                      range = \"B2:C\"\n~names = \"A\"\n~unfold = { by = \"product\" }\n~hidden = \"skip\"\n";
+                      range = \"B2:C\"\n~names = \"A\"\n~unfold = { by = \"product\" }\n~hidden = \"skip\"\n~\
+                      2026-02-30~1/2/26~45000~Q3 2026~9999-12-31~Portland~Texas~CA~date~city~demand_factor~/Area";
 
 /// Wide tables, matrices and unusual delimiters.
 const WIDE: [(&str, &str); 7] = [
@@ -71,6 +72,71 @@ const SHIPPED: [(&str, &str); 7] = [
     (
         "case.toml",
         "carrying_rate = 0.2\ncurrency = \"USD\"\nunit = \"cases\"\n",
+    ),
+];
+
+/// A dated history in several files, sites in towns, groups, a ledger, and the keys of source blocks that those need.
+const DATED: [(&str, &str); 11] = [
+    (
+        "periods.csv",
+        "period,start,end\nH1,2026-01-01,30 Jun 2026\nH2,July 2026,2026-12\n",
+    ),
+    (
+        "sites.csv",
+        "Site,kind,existing,city,region,Area,Rent\nF,depot,yes,St. Louis,MO,3,4\nG,depot,,Reno,Nevada,2,5\n",
+    ),
+    ("staff.csv", "Site,Handling\nF,1\nG,2\n"),
+    (
+        "codes.csv",
+        "postal_code,country,latitude,longitude\n10001,US,40.75,-74\n",
+    ),
+    (
+        "sold-a.csv",
+        "No,Day,From,Town,State,Qty\n1,13/02/2026,F,Salem,OR,3\n1,13/02/2026,F,Salem,OR,1\n",
+    ),
+    (
+        "sold-b.csv",
+        "No,Day,From,Town,State,Qty\n2,2026-08-01 09:30,F,Salem,MA,5\n3,,G,Tulsa,OK,2\n",
+    ),
+    (
+        "customers.csv",
+        "customer,period,kind,demand,demand_factor,postal_code\nNYC,,east,4,,10001\neast,H2,,,1.2,\n",
+    ),
+    (
+        "arcs.csv",
+        "from,to,cost_per_distance,cost_category\ndepot,customers,0.1,Freight\n",
+    ),
+    ("actuals.csv", "category,amount\nFreight,900\nRent,24\n"),
+    (
+        "whatifs.csv",
+        "name,table,column,set\ngrowth,customers,demand_factor,2\n",
+    ),
+    (
+        "case.toml",
+        r#"format = 3
+country = "US"
+places = "codes.csv"
+history_start = 2026-01-01
+history_end = "31 Dec 2026"
+date_order = "dmy"
+[[source]]
+table = "facilities"
+file = "sites.csv"
+lookup = { file = "staff.csv", by = "Site", take = "Handling" }
+columns = { fixed_cost = "Rent", unit_cost = "Handling" }
+scale = { fixed_cost = ["Area", 0.5] }
+set = { capacity = "inf", cost_category = "Rent" }
+[[source]]
+table = "customers"
+file = "sold-*.csv"
+columns = { customer = ["Town", "State"], city = "Town", region = "State" }
+ignore = "*"
+[[source]]
+table = "history"
+file = "sold-*.csv"
+columns = { to = ["Town", "State"], shipment = "No", date = "Day", quantity = "Qty" }
+guess = "these were shipped"
+"#,
     ),
 ];
 
@@ -253,6 +319,9 @@ fn seeds(scratch: &Path) -> Vec<Folder> {
         of(Example::Recycler.files()),
         texts(&SHIPPED),
         texts(&SHIPPED),
+        texts(&DATED),
+        texts(&DATED),
+        texts(&DATED),
         workbook,
         vec![(
             "book.xls".to_owned(),
@@ -352,6 +421,7 @@ fn every_parameter_survives_being_written() {
     assert_round_trip(&Case::from_tables(TIMED).unwrap());
     assert_round_trip(&Case::from_tables(MAPPED).unwrap());
     assert_round_trip(&Case::from_tables(SHIPPED).unwrap());
+    assert_round_trip(&Case::from_tables(DATED).unwrap());
     let case = Case::from_tables(FULL.into_iter().chain([TIMED[0]])).unwrap();
     let mut random = ChaCha8Rng::seed_from_u64(1);
     let mut filled = case.over(
@@ -382,8 +452,9 @@ fn every_parameter_survives_being_written() {
 /// A seed with a few mutations. Where it has source blocks, most of those are in its case.toml.
 fn mutated(seeds: &[Folder], random: &mut ChaCha8Rng) -> Folder {
     let mut files = seeds.choose(random).unwrap().clone();
-    let names = files.iter().map(|(name, _)| name.as_str());
-    let has_blocks = names.eq(MAPPED.map(|(name, _)| name));
+    let has_blocks = files
+        .last()
+        .is_some_and(|(_, bytes)| String::from_utf8_lossy(bytes).contains("[[source]]"));
     for _ in 0..random.random_range(1..4) {
         let index = if has_blocks && random.random() {
             files.len() - 1

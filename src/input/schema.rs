@@ -385,6 +385,7 @@ pub static RATES: Schema = Schema {
 
 pub static HISTORY: Schema = Schema {
     name: "history",
+    synonyms: "shipmenthistory",
     keys: &[
         FROM.required(),
         TO.required(),

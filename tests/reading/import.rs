@@ -40,7 +40,7 @@ fn an_export_with_order_lines_thousands_and_a_tariff() {
         .warns(&["\"Docks\" is ignored"])
         .warns(&["holidays.csv: is ignored"]);
     for comment in [
-        "# Guess: \"Annual rent (k€)\" is multiplied by 1000",
+        "(k€)\\\" is multiplied by 1000",
         "order lines",
         "# Left unread: holidays.csv",
         "# Left unread: \"Docks\"",
@@ -56,9 +56,15 @@ fn one_list_of_all_nodes() {
         "start,end,unit price\nS,A,0\nS,B,0\nA,X,1\nA,Y,5\nB,X,4\nB,Y,1\n",
     );
     let typed = "id,role,fixed cost,capacity,demand\nS,vendor,,90,\nA,depot,100,200,\nB,depot,150,200,\nX,store,,,40\nY,store,,,30\n";
-    imported(&[("net_nodes.csv", typed), lanes]).1.costs(290.0).quietly();
+    imported(&[("net_nodes.csv", typed), lanes])
+        .1
+        .costs(290.0)
+        .only_warns_of_guesses();
     let signed = "node,net demand\nS,-90\nA,0\nB,0\nX,40\nY,30\n";
-    imported(&[("net_nodes.csv", signed), lanes]).1.costs(70.0).quietly();
+    imported(&[("net_nodes.csv", signed), lanes])
+        .1
+        .costs(70.0)
+        .only_warns_of_guesses();
 }
 
 #[test]
@@ -70,7 +76,7 @@ fn matrices_and_sites_that_only_lanes_name() {
         ("forecast.csv", "customer,low,high\nC1,30,50\nC2,20,40\n"),
     ]);
     // The first shop gets 40 at 3 through H1, and the second 30 at 5 through H2.
-    case.costs(270.0).quietly();
+    case.costs(270.0).only_warns_of_guesses();
     [
         "free to open",
         "as likely as any other",
@@ -107,14 +113,14 @@ fn a_transport_tableau() {
     imported(&[("problem.csv", ",X,Y,Supply\nA,1,5,50\nB,4,1,20\nDemand,40,30,\n")])
         .1
         .costs(110.0)
-        .quietly();
+        .only_warns_of_guesses();
     imported(&[(
         "problem.csv",
         "Site,X,Y,Fixed cost,Capacity\nA,1,5,100,200\nB,4,1,150,200\nDemand,40,30,,\n\nFlows,X,Y,Open\nA,40,30,1\n",
     )])
     .1
     .costs(290.0)
-    .quietly();
+    .only_warns_of_guesses();
 }
 
 #[test]
@@ -152,4 +158,91 @@ fn the_manuals_example_lacks_only_what_no_file_says() {
     ))
     .1
     .costs(59_500.0);
+}
+
+/// One of the heaps that release 0.2.0 misread, after `import`.
+fn imported_fault(name: &str) -> (String, Outcome) {
+    let files = tables(&in_project("tests/fixtures/import").join(name));
+    imported(&Vec::from_iter(
+        files.iter().map(|(file, text)| (file.as_str(), text.as_str())),
+    ))
+}
+
+#[test]
+fn the_values_show_what_the_headers_dont() {
+    imported_fault("lane-list-taken-for-facilities")
+        .1
+        .costs(170.0)
+        .quietly();
+    load(in_project("tests/fixtures/import/periods-from-long-demand"))
+        .costs(340.0)
+        .quietly();
+    for (name, cost) in [
+        ("adds-up-years", 340.0),
+        ("numbered-sites", 170.0),
+        ("operating-cost-set-to-zero", 340.0),
+        ("sign-of-supplydemand", 60.0),
+    ] {
+        imported_fault(name).1.costs(cost).only_warns_of_guesses();
+    }
+    assert_says(&imported_fault("two-towns-one-name").0, "customer = \"ID\"");
+    let (draft, _) = imported_fault("order-lines");
+    assert_says(&draft, "scale = { fixed_cost = \"Sq ft\" }");
+    assert!(!draft.contains("table = \"periods\""), "{draft}");
+}
+
+#[test]
+fn a_column_that_may_be_a_figure_is_named_on_every_run() {
+    for (name, warning) in [
+        ("capacity-cost-as-capacity", "\"capacityCost\" is ignored"),
+        ("yield-as-unit-cost", "\"yield_per_unit\" is ignored"),
+        (
+            "truck-size-as-lane-capacity",
+            "only a guess: \"truck_cap\" is the capacity",
+        ),
+    ] {
+        imported_fault(name).1.warns(&[warning]);
+    }
+}
+
+#[test]
+fn what_no_file_says_is_left_to_the_user() {
+    let (draft, case) = imported_fault("invented-rate-passes-strict");
+    assert_says(
+        &draft,
+        "# set = { from = \"facilities\", to = \"customers\", cost_per_distance = … }",
+    );
+    case.refuses(&["no table has the costs of lanes"]);
+    assert_says(&imported_fault("advises-import").0, "no column of it names a site");
+}
+
+#[test]
+fn a_guess_stops_a_strict_run_until_it_is_removed() {
+    let scratch = copy_of(&in_project("tests/fixtures/import/operating-cost-set-to-zero"));
+    scratch.succeeds("import case");
+    assert_says(&scratch.refuses("run case --strict"), "only a guess");
+    let draft = &tables(&scratch.path("case"))["case.toml"];
+    let checked = Vec::from_iter(draft.lines().filter(|line| !line.starts_with("guess")));
+    scratch
+        .with("case.toml", checked.join("\n"))
+        .succeeds("run case --strict");
+}
+
+#[test]
+fn order_lines_become_a_history_and_a_tariff_is_no_matrix_of_lanes() {
+    let mut files = tables(&in_project("cases/bakery"));
+    files.remove("case.toml");
+    let (draft, _) = imported(&Vec::from_iter(
+        files.iter().map(|(file, text)| (file.as_str(), text.as_str())),
+    ));
+    for text in [
+        "table = \"history\"\nfile = \"orders.csv\"",
+        "shipment = \"Order\"",
+        "# history_start = 2025-12-",
+        "table = \"actuals\"",
+        "Left unread: tariff.csv",
+        "# country = \"GB\"",
+    ] {
+        assert_says(&draft, text);
+    }
 }

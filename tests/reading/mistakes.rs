@@ -362,9 +362,9 @@ fn an_oversized_file_is_refused_unread() {
     let scratch = Scratch::clean();
     std::fs::File::create(scratch.path("case/arcs.csv"))
         .unwrap()
-        .set_len(300 << 20)
+        .set_len(1100 << 20)
         .unwrap();
-    assert_says(&refusal(scratch), "over the limit of 256 MB");
+    assert_says(&refusal(scratch), "over the limit of 1000 MB");
 }
 
 #[test]

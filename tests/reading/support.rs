@@ -82,6 +82,14 @@ impl Outcome {
         self
     }
 
+    #[track_caller]
+    pub fn only_warns_of_guesses(self) -> Self {
+        for warning in self.case().warnings() {
+            assert_says(warning, "this is only a guess");
+        }
+        self
+    }
+
     /// Exactly one warning has the first text, and it has the others too.
     #[track_caller]
     pub fn warns(self, texts: &[&str]) -> Self {

@@ -5,8 +5,10 @@ use std::sync::Arc;
 
 use typed_index_collections::TiVec;
 
-use super::{Aggregate, Demands, unused_name};
-use crate::case::{Case, CustomerId, Enables, InputColumn, NameIndex, ProductId, Site, Subject, Varying, When};
+use super::parts::{Aggregate, Demands, unused_name};
+use crate::case::{
+    Case, CustomerId, Enables, InputColumn, LaneTerms, NameIndex, ProductId, Site, Subject, Varying, When,
+};
 use crate::derive::merging::{ProductGroup, group_of_each};
 use crate::input::findings::quoted_list;
 
@@ -155,6 +157,36 @@ fn weight(
     demand * measure.unwrap_or(1.0)
 }
 
+/// A family has one weight, though a customer may take its heavier or its lighter products. So the rates by weight on each
+/// customer's lanes make up for that.
+fn correct_for_mix(merged: &mut Case, case: &Case, demands: &Demands, group_of: &TiVec<ProductId, ProductId>) {
+    let weight_in = |case: &Case, product| case.measures.weight.stated(product, When::default()).unwrap_or(0.0);
+    let factor_of = |demands: &TiVec<ProductId, f64>| {
+        let (mut own, mut as_families) = (0.0, 0.0);
+        for (product, demand) in demands.iter_enumerated() {
+            own += demand * weight_in(case, product);
+            as_families += demand * weight_in(merged, group_of[product]);
+        }
+        if as_families > 0.0 { own / as_families } else { 1.0 }
+    };
+    let factors: TiVec<CustomerId, f64> = demands.iter().map(factor_of).collect();
+    for lane in &mut merged.lanes {
+        let Some(customer) = lane.to.customer() else { continue };
+        for column in LaneTerms::PARAMETERS
+            .iter()
+            .filter(|column| column.charged_on == Some("weight"))
+        {
+            if lane.any_parameter(column.name).is_some_and(Varying::is_ever_positive)
+                && let Some(rates) = lane.any_parameter_mut(column.name)
+            {
+                *rates = Varying::tabulate(rates.extent(), |product, when| {
+                    Some(factors[customer] * rates.stated(product, when)?)
+                });
+            }
+        }
+    }
+}
+
 impl Aggregate {
     pub(super) fn merge_families(&mut self) {
         let case = &self.case;
@@ -175,6 +207,7 @@ impl Aggregate {
         });
 
         let group_of = group_of_each(&groups);
+        correct_for_mix(&mut merged, case, &demands, &group_of);
         merged.history = Arc::new(case.history.relabelled(|site: Site| site, |product| group_of[product]));
         let mut families = Vec::new();
         for (family, members) in case.families.iter() {

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use anyhow::{Error, Result};
 use indexmap::IndexMap;
 
-use super::Aggregate;
+use super::parts::Aggregate;
 use crate::case::{Case, EconomyId, Extent, InputColumn, Site, Subject, Varying, When};
 use crate::ids::ScenarioId;
 use crate::likeness::{Sketcher, nearest_of_few};

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use typed_index_collections::{TiVec, ti_vec};
 
-use super::{Demands, unused_name};
+use super::parts::{Demands, unused_name};
 use crate::case::{
     Case, Customer, CustomerId, Enables, Extent, Groups, Identity, InputColumn, Lane, LaneTerms, NameIndex, Place,
     PlanePoint, ProductId, Site, Standing, Varying,

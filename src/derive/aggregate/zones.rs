@@ -6,11 +6,11 @@ use indexmap::IndexSet;
 use typed_index_collections::TiVec;
 
 use super::clustering::{WeightedPoint, clusters};
-use super::{Aggregate, Demands};
+use super::parts::{Aggregate, Demands};
 use crate::case::{Case, Customer, CustomerId, ProductId, Standing};
 
 /// A customer without demand weighs this share of the mean, so that it still joins the nearest zone.
-const LEAST_WEIGHT: f64 = 1e-6;
+const LEAST_WEIGHT: f64 = 1.0 / 1_000_000.0;
 /// Where customers are compared by their lanes, one that is missing counts as this many times the dearest.
 const MISSING_LANE: f64 = 1.5;
 

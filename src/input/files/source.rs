@@ -16,6 +16,9 @@ use crate::input::schema::{CaseFormat, FACILITIES, HISTORY, PERIODS, SUPPLIERS, 
 use crate::input::sheet::{Blocks, Grid, Provenance};
 use crate::text::{hex, sha256};
 
+/// What `import` starts a comment with, where it leaves something for the user to choose.
+pub const CHOICE_MARK: &str = "To choose:";
+
 /// The end of a message whose cause may be that these tables aren't read.
 pub fn unread_hint(unread: &[String]) -> String {
     if unread.is_empty() {
@@ -194,6 +197,15 @@ impl CaseSource {
         let format = format.unwrap_or(settings.format);
         let found = find_tables(&mut folder, &sheets, &settings, format, findings)?;
         let places = read_places(&mut folder, &settings, findings)?;
+        let mut hint = unread_hint(&found.unread);
+        if let Some(question) = settings
+            .text
+            .lines()
+            .find_map(|line| line.strip_prefix("# ")?.strip_prefix(CHOICE_MARK))
+        {
+            let cause = question.split([';', '?']).next().unwrap_or_default().trim();
+            hint += &format!("; case.toml leaves a choice to make ({cause})");
+        }
         let source = Self {
             places,
             name: folder.name,
@@ -201,7 +213,7 @@ impl CaseSource {
             settings,
             format,
             tables: found.tables,
-            unread_hint: unread_hint(&found.unread),
+            unread_hint: hint,
             hash: folder.hash,
             what_ifs: found.what_ifs,
         };
@@ -230,6 +242,8 @@ impl CaseSource {
             "holds no case: that takes facilities.csv, customers.csv and arcs.csv, or a workbook with those sheets";
         let remedy = if self.tables.is_empty() && self.unread_hint.is_empty() {
             "`scdgen init DIR` writes one to start from"
+        } else if self.settings.root.is_some() {
+            "give your files source blocks in case.toml, and see its comments if it was drafted"
         } else {
             "`scdgen import DIR` drafts a case.toml that maps your files onto them"
         };

@@ -83,6 +83,7 @@ impl TableSource {
             blocks: Blocks::Own,
             constants: block.constants.clone(),
             scales: block.scales.clone(),
+            scaled_by: Vec::from_iter(block.column_factors.iter().map(|factor| (factor.scaled, factor.text()))),
             added: block.added.clone(),
             ..located.as_ref().map(Located::provenance).unwrap_or_default()
         };

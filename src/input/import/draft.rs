@@ -4,19 +4,24 @@ use std::collections::HashMap;
 
 use super::survey::Surveyed;
 use crate::case::NameIndex;
+use crate::input::files::CHOICE_MARK;
 use crate::input::findings::{quoted, quoted_list};
 use crate::input::mapping::BLOCK_KEYS;
-use crate::input::schema::Schema;
+use crate::input::schema::{Schema, squashed};
 use crate::input::sheet::{toml_text, units};
 use crate::input::vocabulary::{is_identifier, is_total};
 
 /// The key under which the facilities of a production table are known, as they may be in no table of facilities.
 pub const MAKER: &str = "maker";
 
+const MOST_OFFERED: usize = 8;
+
 /// The names under each key, such as `facility` or `product`.
 #[derive(Default)]
 pub struct KnownNames {
     by_key: HashMap<&'static str, NameIndex>,
+    /// The key of the names in each table that lists things of one sort, by the table's label.
+    of_tables: HashMap<String, Option<&'static str>>,
 }
 
 impl KnownNames {
@@ -25,6 +30,18 @@ impl KnownNames {
         for name in names.iter() {
             known.add(name);
         }
+    }
+
+    /// Notes what a table lists. One that lists several sorts says nothing about a name.
+    pub fn add_table(&mut self, table: &Surveyed, key: &'static str) {
+        let known = self.of_tables.entry(table.label.clone()).or_insert(Some(key));
+        known.take_if(|known| *known != key);
+    }
+
+    /// What the table lists that a column has a link to.
+    pub fn key_by_link(&self, table: &Surveyed, column: usize) -> Option<&'static str> {
+        let link = table.links.iter().find(|link| link.column == column)?;
+        *self.of_tables.get(&link.table)?
     }
 
     pub fn take(&mut self, key: &str) -> NameIndex {
@@ -59,6 +76,12 @@ struct Setting {
     value: String,
 }
 
+/// What the files don't tell, with the lines of TOML that would each settle it.
+pub struct Choice {
+    pub question: String,
+    options: Vec<String>,
+}
+
 /// The columns of a file that nothing reads, as a source block would call them.
 #[derive(Default)]
 struct UnreadColumns {
@@ -72,7 +95,8 @@ pub struct BlockDraft<'a> {
     /// The file or sheet that the block reads. A block that is one row has none.
     pub table: Option<&'a Surveyed>,
     comments: Vec<String>,
-    guesses: usize,
+    guesses: Vec<String>,
+    choices: Vec<Choice>,
     settings: Vec<Setting>,
     /// The table's columns that the block gives.
     pub gives: Vec<&'static str>,
@@ -82,6 +106,7 @@ pub struct BlockDraft<'a> {
     pub destinations: NameIndex,
     /// The file's columns that this block or another one reads.
     pub used: Vec<usize>,
+    ignored: Vec<usize>,
     /// What the key `names` of another block would call the origins of these lanes.
     pub origins_column: String,
 }
@@ -113,18 +138,26 @@ pub fn comment(text: &str) -> String {
     format!("{finished}{line}\n")
 }
 
+fn capitalised_sentence(clause: &str) -> String {
+    let mut characters = clause.chars();
+    let first = characters.next().into_iter().flat_map(char::to_uppercase);
+    first.chain(characters).chain(['.']).collect()
+}
+
 impl<'a> BlockDraft<'a> {
     pub fn new(schema: &'static Schema, table: Option<&'a Surveyed>) -> Self {
         let mut draft = Self {
             schema,
             table,
             comments: Vec::new(),
-            guesses: 0,
+            guesses: Vec::new(),
+            choices: Vec::new(),
             settings: Vec::new(),
             gives: Vec::new(),
             names: NameIndex::default(),
             destinations: NameIndex::default(),
             used: Vec::new(),
+            ignored: Vec::new(),
             origins_column: String::new(),
         };
         if let Some(table) = table
@@ -135,19 +168,30 @@ impl<'a> BlockDraft<'a> {
         draft
     }
 
-    /// Adds a comment that says what was guessed.
+    /// Adds a comment on something that the files show, or that changes no number.
+    pub fn explain(&mut self, text: impl std::fmt::Display) {
+        self.comments.push(capitalised_sentence(&text.to_string()));
+    }
+
+    /// Marks something that changes a number, and that the files only suggest. The case warns of it until it is removed.
     pub fn guess(&mut self, text: impl std::fmt::Display) {
-        self.comments.push(format!("Guess: {text}"));
-        self.guesses += 1;
+        self.guesses.push(text.to_string());
     }
 
-    /// Adds a comment that says what is left for the user to do.
-    pub fn leave_to_user(&mut self, text: impl std::fmt::Display) {
-        self.comments.push(format!("To do: {text}"));
+    /// Leaves something that the files don't tell to the user. Each option is a line of TOML, which is commented out.
+    pub fn offer(&mut self, question: impl std::fmt::Display, options: impl IntoIterator<Item = String>) {
+        self.choices.push(Choice {
+            question: question.to_string(),
+            options: options.into_iter().collect(),
+        });
     }
 
-    pub fn guesses(&self) -> usize {
-        self.guesses
+    pub fn guess_count(&self) -> usize {
+        self.guesses.len()
+    }
+
+    pub fn choices(&self) -> &[Choice] {
+        &self.choices
     }
 
     /// Gives a key its value, which is TOML.
@@ -178,7 +222,10 @@ impl<'a> BlockDraft<'a> {
         self.enter("scale", column, "1".to_owned());
         for setting in &mut self.settings {
             if setting.key == "scale" && setting.entry.as_deref() == Some(column) {
-                setting.value.insert(0, '-');
+                setting.value = match setting.value.parse::<u32>() {
+                    Ok(factor) => format!("-{factor}"),
+                    Err(_) => format!("[-1, {}]", setting.value),
+                };
             }
         }
     }
@@ -200,6 +247,33 @@ impl<'a> BlockDraft<'a> {
         self.used.push(index);
     }
 
+    /// Has a name be made of a town's and its region's.
+    pub fn join(&mut self, column: &'static str, parts: [usize; 2]) {
+        let Some(table) = self.table else { return };
+        let [town, region] = parts.map(|index| table.reference(index));
+        self.explain(format_args!(
+            "{} alone would make one site of towns in different regions",
+            quoted(&town)
+        ));
+        self.settings
+            .retain(|setting| setting.key != "columns" || setting.entry.as_deref() != Some(column));
+        self.guesses
+            .retain(|guess| *guess != format!("{} is the {column}", quoted(&town)));
+        self.enter("columns", column, toml_list([town, region]));
+        self.used.extend(parts);
+    }
+
+    /// Asks which of the columns that nothing reads is one of the table's.
+    pub fn offer_columns(&mut self, column: &str) {
+        let Some(table) = self.table else { return };
+        let spare = self.spare_figures().into_iter().take(MOST_OFFERED);
+        let options = spare.map(|index| format!("columns = {{ {column} = {} }}", toml_text(&table.reference(index))));
+        self.offer(
+            format_args!("which column is the {column}? Add one of these to the block's columns:"),
+            options,
+        );
+    }
+
     /// Gives one of the table's columns the same value on every row.
     pub fn set(&mut self, column: &'static str, value: &str) {
         let is_whole = value.parse::<u32>().is_ok();
@@ -215,18 +289,35 @@ impl<'a> BlockDraft<'a> {
         self.destinations = names.next().flatten().unwrap_or_default();
     }
 
-    /// Converts a column whose header states a scale, and asks about one that is priced by the load.
+    /// Converts a column whose header states a scale, or a rate for each of what another column counts. It asks about one
+    /// that is priced by the load.
     pub fn handle_unit(&mut self, column: &'static str, heading: &str) {
         let shown = quoted(heading);
-        if let Some(factor) = units::factor(heading) {
-            self.guess(format_args!(
-                "{shown} is multiplied by {factor}. Check whether the other figures are scaled too."
-            ));
+        let counting = self.table.and_then(|table| {
+            let (_, per) = heading.split_once('/').or_else(|| heading.split_once(" per "))?;
+            let counts = |&index: &usize| squashed(table.heading(index)) == squashed(per) && !squashed(per).is_empty();
+            table
+                .numbers
+                .iter()
+                .copied()
+                .find(counts)
+                .map(|index| (index, table.reference(index)))
+        });
+        if let Some((index, other)) = counting.filter(|_| column == "fixed_cost") {
+            self.guess(format_args!("{shown} is multiplied by {}", quoted(&other)));
+            self.enter("scale", column, toml_text(&other));
+            self.used.push(index);
+        } else if let Some(factor) = units::factor(heading) {
+            self.guess(format_args!("{shown} is multiplied by {factor}"));
             self.enter("scale", column, factor.to_string());
         } else if units::is_scaled(heading) || units::charged_per(heading) == Some("loads") {
-            self.leave_to_user(format_args!(
-                "{shown} isn't for one unit. Convert it with scale = {{ {column} = … }}."
+            self.guess(format_args!(
+                "{shown} is used as it stands, though it isn't for one unit"
             ));
+            self.offer(
+                format_args!("{shown} isn't for one unit; what converts it?"),
+                [format!("scale = {{ {column} = … }}")],
+            );
         }
     }
 
@@ -245,11 +336,16 @@ impl<'a> BlockDraft<'a> {
             }
             let reference = table.reference(index);
             if self.enter("skip", &reference, toml_list(&skipped)) {
-                let skipped = quoted_list(&skipped);
-                let column = quoted(&reference);
-                self.guess(format_args!(
-                    "the rows with {skipped} under {column} are totals or notes."
-                ));
+                let text = format!(
+                    "the rows with {} under {} are totals or notes",
+                    quoted_list(&skipped),
+                    quoted(&reference)
+                );
+                if skipped.contains(&"") {
+                    self.guess(text)
+                } else {
+                    self.explain(text)
+                }
             }
             self.used.push(index);
         }
@@ -258,10 +354,16 @@ impl<'a> BlockDraft<'a> {
     fn unread(&self) -> UnreadColumns {
         let mut unread = UnreadColumns::default();
         let Some(table) = self.table else { return unread };
-        if self.has("names") {
+        if self.has("names") || self.value_of("ignore") == Some(toml_text("*")) {
             return unread;
         }
-        for &index in table.numbers.iter().chain(&table.texts).chain(&table.margins) {
+        for &index in table
+            .numbers
+            .iter()
+            .chain(&table.texts)
+            .chain(&table.margins)
+            .chain(&table.dates)
+        {
             if self.used.contains(&index) {
                 continue;
             }
@@ -276,13 +378,36 @@ impl<'a> BlockDraft<'a> {
         unread
     }
 
+    /// The columns of figures that nothing reads.
+    pub fn spare_figures(&self) -> Vec<usize> {
+        let Some(table) = self.table.filter(|_| !self.has("names") && !self.has("unfold")) else {
+            return Vec::new();
+        };
+        let is_spare = |index: &usize| !self.used.contains(index) && !is_identifier(table.heading(*index));
+        table.numbers.iter().copied().filter(is_spare).collect()
+    }
+
+    /// Leaves further columns unread on purpose.
+    pub fn ignore(&mut self, columns: impl IntoIterator<Item = usize>) {
+        for index in columns {
+            if !self.ignored.contains(&index) {
+                self.ignored.push(index);
+                self.used.push(index);
+            }
+        }
+    }
+
     /// Whether the block leaves a column unread that may matter.
     pub fn leaves_unread(&self) -> bool {
         !self.unread().with_warning.is_empty()
     }
 
-    /// The block as TOML, with its comments.
-    pub fn text(&self) -> String {
+    /// The block as TOML, with its comments. A file that some other block reads isn't read by its name, so `shares_file`
+    /// makes it need one.
+    pub fn text(&self, shares_file: bool) -> String {
+        if self.table.is_none() && self.settings.is_empty() {
+            return self.choices_text();
+        }
         let name = self.schema.name;
         let unread = self.unread();
         let mut text: String = self.comments.iter().map(|text| comment(text)).collect();
@@ -291,8 +416,12 @@ impl<'a> BlockDraft<'a> {
         }
         if let Some(table) = self.table
             && table.is_named_for(self.schema)
+            && !shares_file
             && self.settings.iter().all(|setting| setting.key == "header_row")
             && unread.with_warning.is_empty()
+            && self.guesses.is_empty()
+            && self.choices.is_empty()
+            && self.ignored.is_empty()
         {
             let label = &table.label;
             return comment(&format!(
@@ -311,6 +440,18 @@ impl<'a> BlockDraft<'a> {
                 text += &format!("{key} = {value}\n");
             }
         }
+        match &self.guesses[..] {
+            [] => {}
+            [only] => text += &format!("guess = {}\n", toml_text(only)),
+            several => {
+                let lines: String = several
+                    .iter()
+                    .map(|guess| format!("    {},\n", toml_text(guess)))
+                    .collect();
+                text += &format!("guess = [\n{lines}]\n");
+            }
+        }
+        text += &self.choices_text();
         if !unread.with_warning.is_empty() {
             let columns = quoted_list(&unread.with_warning);
             text += &comment(&format!(
@@ -321,10 +462,24 @@ impl<'a> BlockDraft<'a> {
         text
     }
 
+    fn choices_text(&self) -> String {
+        let mut text = String::new();
+        for Choice { question, options } in &self.choices {
+            text += &comment(&format!("{CHOICE_MARK} {question}"));
+            for option in options {
+                text += &format!("# {}\n", option.replace(char::is_control, " "));
+            }
+        }
+        text
+    }
+
     /// A key's value as TOML, if the block has that key.
     fn value_of(&self, key: &str) -> Option<String> {
         let settings = || self.settings.iter().filter(|setting| setting.key == key);
-        let first = settings().next()?;
+        let Some(first) = settings().next() else {
+            let table = self.table.filter(|_| key == "ignore" && !self.ignored.is_empty())?;
+            return Some(toml_list(self.ignored.iter().map(|&index| table.reference(index))));
+        };
         if first.entry.is_none() {
             return Some(first.value.clone());
         }

@@ -1,14 +1,18 @@
 //! Fills in what the tables leave unsaid once each has its block: sites that only lanes name, figures that every
 //! facility needs, names that differ between files.
 
-use std::collections::BTreeSet;
+use std::cell::LazyCell;
+use std::collections::{BTreeMap, BTreeSet};
 
-use super::draft::{BlockDraft, KnownNames, MAKER, toml_list};
+use super::draft::{BlockDraft, KnownNames, MAKER, are_most, toml_list};
+use super::lists::is_of_money;
+use super::site_lists::key_column;
 use super::survey::LeftUnread;
 use crate::case::NameIndex;
 use crate::case::limits::SOURCE_PATTERNS;
 use crate::input::files::naming::TableName;
 use crate::input::findings::{quoted, quoted_list};
+use crate::input::places::Gazetteer;
 use crate::input::schema::{ARCS, CUSTOMERS, FACILITIES, SUPPLIERS, Schema};
 use crate::input::sheet::toml_text;
 use crate::input::vocabulary::has_word;
@@ -56,7 +60,7 @@ pub fn match_customers(lane_ends: &[[NameIndex; 2]], drafts: &mut [BlockDraft], 
         let old = own.prefix;
         for draft in drafts.iter_mut().filter(|draft| draft.schema.name == CUSTOMERS.name) {
             draft.guess(format_args!(
-                "the customers {} are those that the lanes call {}, number for number.",
+                "the customers {} are those that the lanes call {}, number for number",
                 quoted(&format!("{old}1, …")),
                 quoted(&format!("{new}1, …"))
             ));
@@ -122,7 +126,7 @@ pub fn add_costs(lanes: &mut Vec<BlockDraft>) -> Vec<LeftUnread> {
             }
             let label = quoted(&first.label);
             draft.guess(format_args!(
-                "these costs add to those in {label}, which has the same lanes."
+                "these costs add to those in {label}, which has the same lanes"
             ));
             draft.state("add", toml_text("cost"));
         }
@@ -193,7 +197,7 @@ fn list_origins<'a>(schema: &'static Schema, names: &[&str], lanes: &BlockDraft<
     let column = &lanes.origins_column;
     let mut draft = BlockDraft::new(schema, lanes.table);
     draft.guess(format_args!(
-        "these origins of lanes are {}, as no table lists them: {}. Check for misspellings.",
+        "these origins of lanes are {}, as no table lists them: {}",
         schema.name,
         quoted_list(names)
     ));
@@ -212,51 +216,92 @@ pub fn check_destinations(lanes: &mut BlockDraft, known: &KnownNames) {
     let unknown: Vec<&str> = lanes.destinations.iter().filter(|name| !is_known(name)).collect();
     if !unknown.is_empty() {
         let unknown = quoted_list(unknown);
-        lanes.leave_to_user(format_args!(
-            "no table lists {unknown}. Rename them with values, or skip their rows."
-        ));
+        let options = [
+            "values = { to = { \"their name\" = \"ours\" } }",
+            "skip = { to = \"their name\" }",
+        ];
+        lanes.offer(
+            format_args!("no table lists {unknown}; are they to be renamed, or left out?"),
+            options.map(str::to_owned),
+        );
         return;
     }
     let are_both = known.has_most("facility", &lanes.destinations) && known.has_most("customer", &lanes.destinations);
     if are_both && !lanes.has("unfold") && !lanes.gives.contains(&"to_type") {
-        lanes.guess("where a facility and a customer share a name, the lanes end at the customer.");
+        lanes.guess("where a facility and a customer share a name, the lanes end at the customer");
         lanes.set("to_type", "customer");
     }
 }
 
-/// Gives the sites of each block the figures that they can't do without.
+/// Gives the sites of each block the figures that they can't do without. A column that may be their fixed cost is never
+/// passed over for a 0.
 pub fn complete_sites(drafts: &mut [BlockDraft]) {
-    let guess = "these facilities are free to open, as no table has their fixed cost.";
-    set_if_missing(drafts, &FACILITIES, &["fixed_cost", "opening_cost"], "0", guess);
-    let guess = "these facilities are unlimited, as no table has their capacity.";
-    set_if_missing(drafts, &FACILITIES, &["capacity"], "inf", guess);
-    let guess = "these suppliers are unlimited, as no table has their supply.";
-    set_if_missing(drafts, &SUPPLIERS, &["supply", "total_supply"], "inf", guess);
-}
-
-/// Sets the first of `columns` in each block of a table, unless some block gives any of them for one of its sites.
-fn set_if_missing(drafts: &mut [BlockDraft], schema: &Schema, columns: &[&'static str], value: &str, guess: &str) {
-    for index in 0..drafts.len() {
-        let draft = &drafts[index];
-        if draft.schema.name != schema.name {
-            continue;
+    for index in lacking(drafts, &FACILITIES, &["fixed_cost", "opening_cost"]) {
+        let draft = &mut drafts[index];
+        let spare = draft.spare_figures();
+        let heading = |column: usize| draft.table.map_or("", |table| table.heading(column));
+        match spare
+            .iter()
+            .copied()
+            .filter(|&column| is_of_money(heading(column)))
+            .collect::<Vec<_>>()[..]
+        {
+            [only] => {
+                let heading = heading(only);
+                draft.guess(format_args!("{} is the fixed_cost", quoted(heading)));
+                draft.map("fixed_cost", only);
+                draft.handle_unit("fixed_cost", heading);
+            }
+            [] if spare.is_empty() => {
+                draft.guess("these facilities are free to open, as no table has their fixed cost");
+                draft.set("fixed_cost", "0");
+            }
+            _ => {
+                draft.offer_columns("fixed_cost");
+                draft.offer(
+                    "or are these facilities free to open? Add this to the block's set:",
+                    ["set = { fixed_cost = 0 }".to_owned()],
+                );
+            }
         }
-        let is_given = drafts.iter().any(|other| {
-            other.schema.name == schema.name
-                && other.gives_any(columns)
-                && draft.names.iter().any(|name| other.names.find(name).is_some())
-        });
-        if !is_given {
-            drafts[index].guess(guess);
-            drafts[index].set(columns[0], value);
+    }
+    for (schema, columns) in [
+        (&FACILITIES, &["capacity"][..]),
+        (&SUPPLIERS, &["supply", "total_supply"]),
+    ] {
+        for index in lacking(drafts, schema, columns) {
+            drafts[index].guess(format_args!(
+                "these {} are unlimited, as no table has their {}",
+                schema.name, columns[0]
+            ));
+            drafts[index].set(columns[0], "inf");
         }
     }
 }
 
-/// Without any costs of lanes, sites that have coordinates or distances are joined at a cost by distance.
-pub fn lanes_by_distance<'a>(drafts: &[BlockDraft], known: &KnownNames) -> Vec<BlockDraft<'a>> {
-    let is_given = |columns: &[&str]| drafts.iter().any(|draft| draft.gives_any(columns));
-    if is_given(&["cost", "cost_per_distance"]) || !is_given(&["latitude", "distance"]) {
+/// The places of a table's blocks whose sites get none of these columns from any block. Of several for the same sites,
+/// it is only the first.
+fn lacking(drafts: &[BlockDraft], schema: &Schema, columns: &[&str]) -> Vec<usize> {
+    let mut places: Vec<usize> = Vec::new();
+    for (place, draft) in drafts.iter().enumerate().filter(|(_, draft)| draft.schema.is(schema)) {
+        let is_settled_by = |(other_place, other): (usize, &BlockDraft)| {
+            let gives = other.gives_any(columns) || places.contains(&other_place);
+            other.schema.is(schema) && gives && draft.names.iter().any(|name| other.names.find(name).is_some())
+        };
+        if !drafts.iter().enumerate().any(is_settled_by) {
+            places.push(place);
+        }
+    }
+    places
+}
+
+/// Where no table has costs of lanes, asks for a rate by distance between each echelon and the next.
+pub fn unpriced_lanes<'a>(drafts: &[BlockDraft], known: &KnownNames) -> Vec<BlockDraft<'a>> {
+    let is_priced = |draft: &BlockDraft| {
+        draft.schema.is(&ARCS)
+            && (draft.gives_any(&["cost", "cost_per_distance", "rate_card"]) || !draft.choices().is_empty())
+    };
+    if drafts.iter().any(is_priced) {
         return Vec::new();
     }
     let mut echelons = vec![&SUPPLIERS, &FACILITIES, &CUSTOMERS];
@@ -266,14 +311,93 @@ pub fn lanes_by_distance<'a>(drafts: &[BlockDraft], known: &KnownNames) -> Vec<B
         let from = pair[0].name;
         let to = pair[1].name;
         let mut draft = BlockDraft::new(&ARCS, None);
-        draft.guess(format_args!(
-            "no table has costs of lanes, so a unit costs 1 for each km from all {from} to all {to}."
-        ));
-        draft.leave_to_user("put in your rate. For miles, write distance_unit = \"mi\" at the top.");
-        draft.set("from", from);
-        draft.set("to", to);
-        draft.set("cost_per_distance", "1");
+        let options = [
+            "[[source]]".to_owned(),
+            "table = \"arcs\"".to_owned(),
+            format!("set = {{ from = \"{from}\", to = \"{to}\", cost_per_distance = … }}"),
+        ];
+        let question =
+            format!("no table has the costs of lanes; what does a unit pay for each km from {from} to {to}?");
+        draft.offer(
+            format_args!("{question} For miles, put distance_unit = \"mi\" at the top."),
+            options,
+        );
         lanes.push(draft);
     }
     lanes
+}
+
+/// The country that has most of these towns, unless no name fits a town of another.
+fn likeliest_country<'g>(towns: &NameIndex, gazetteer: &'g Gazetteer) -> Option<&'g str> {
+    let list = &gazetteer.built_in;
+    let mut counts: BTreeMap<&str, usize> = BTreeMap::new();
+    let mut is_in_doubt = false;
+    for town in towns.iter() {
+        let countries = BTreeSet::from_iter(list.named(town).iter().map(|named| &*list.entries[named.entry].country));
+        is_in_doubt |= countries.len() > 1;
+        for country in countries {
+            *counts.entry(country).or_default() += 1;
+        }
+    }
+    let (country, _) = counts.into_iter().max_by_key(|&(_, count)| count)?;
+    is_in_doubt.then_some(country)
+}
+
+/// Has sites placed by their towns where lanes will be measured, and leaves their addresses unread where none will be.
+pub fn settle_places(drafts: &mut [BlockDraft]) {
+    let is_given = |columns: &[&str]| {
+        drafts
+            .iter()
+            .any(|draft| draft.schema.is(&ARCS) && draft.gives_any(columns))
+    };
+    let needs_places =
+        !is_given(&["distance"]) && (is_given(&["cost_per_distance", "rate_card"]) || !is_given(&["cost"]));
+    let gazetteer = LazyCell::new(Gazetteer::built_in);
+    let mut has_asked_country = false;
+    for draft in drafts
+        .iter_mut()
+        .filter(|draft| draft.schema.is_of_sites() && !draft.has("names") && !draft.has("ignore"))
+    {
+        let Some(table) = draft.table.filter(|_| !draft.gives.contains(&"latitude")) else {
+            continue;
+        };
+        let address = ["city", "region", "country", "postal_code"]
+            .into_iter()
+            .filter_map(|name| table.incidental(name));
+        let is_key = |column: &usize| key_column(table, draft.schema) == Some(*column);
+        let is_town = |name: &str| !gazetteer.built_in.named(name).is_empty();
+        if !needs_places {
+            let unneeded: Vec<usize> = address
+                .filter(|column| !is_key(column) && !draft.used.contains(column))
+                .collect();
+            draft.ignore(unneeded);
+        } else if let Some(column) = table
+            .texts
+            .iter()
+            .copied()
+            .find(|&column| table.incidental("city").map_or(is_key(&column), |city| city == column))
+            && are_most(&table.names_in(column), is_town)
+        {
+            draft.explain(format_args!(
+                "{} has the names of towns, which place the sites",
+                quoted(&table.reference(column))
+            ));
+            if table.incidental("country").is_none()
+                && !has_asked_country
+                && let Some(country) = likeliest_country(&table.names_in(column), &gazetteer)
+            {
+                draft.offer(
+                    "in which country are the towns? Put this, or your own, at the top of this file:",
+                    [format!("country = {}", toml_text(country))],
+                );
+                has_asked_country = true;
+            }
+            // A column that a block mentions is no longer recognised by its header.
+            if is_key(&column) {
+                draft.map(draft.schema.keys[0].name, column);
+            }
+            draft.used.extend(address);
+            draft.map("city", column);
+        }
+    }
 }

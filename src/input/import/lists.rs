@@ -5,11 +5,11 @@ use std::collections::HashSet;
 
 use super::draft::{BlockDraft, KnownNames};
 use super::survey::Surveyed;
-use crate::case::{Holds, folded};
+use crate::case::{Holds, InputColumn, folded};
 use crate::input::findings::quoted;
 use crate::input::schema::{ARCS, CUSTOMERS, Schema};
-use crate::input::sheet::{header, toml_text};
-use crate::input::vocabulary::{has_word, is_identifier};
+use crate::input::sheet::{header, toml_text, units};
+use crate::input::vocabulary::{SiteWord, has_word, is_identifier};
 
 /// Words that suggest a column in a header that the reader doesn't know. The first that fits counts.
 const HINTS: [(&str, &str); 12] = [
@@ -20,7 +20,7 @@ const HINTS: [(&str, &str); 12] = [
     ("distance", "distance km miles"),
     ("price", "price revenue"),
     ("cost", "cost costs rate price freight tariff"),
-    ("unit_cost", "variable var handling processing unit"),
+    ("unit_cost", "variable var handling processing"),
     (
         "demand",
         "demand qty quantity amount volume units pallets tonnes tons kg ordered forecast sales",
@@ -29,6 +29,20 @@ const HINTS: [(&str, &str); 12] = [
     ("capacity", "capacity cap throughput limit max"),
     ("product", "product sku item article material commodity"),
 ];
+
+/// Whether a header speaks of money.
+pub fn is_of_money(heading: &str) -> bool {
+    has_word(heading, "cost costs price rate rent fee charge expense") || units::currency(heading).is_some()
+}
+
+/// Whether a header that the reader doesn't know suggests a column.
+fn suggests(heading: &str, column: &InputColumn, words: &str) -> bool {
+    if column.is_numeric() && (is_identifier(heading) || (is_of_money(heading) && !column.is_money)) {
+        return false;
+    }
+    let is_cost_of_a_unit = column.name == "unit_cost" && is_of_money(heading) && has_word(heading, "unit units");
+    has_word(heading, words) || is_cost_of_a_unit || (column.comes_in_orders && units::is_only_a_quantity(heading))
+}
 
 /// A column of the file that stands for one of the table's.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -52,7 +66,7 @@ pub fn matches(table: &Surveyed, schema: &Schema) -> Vec<ColumnMatch> {
         let fits = |&index: &usize| {
             let heading = table.heading(index);
             let is_free = found.iter().all(|other| other.index != index);
-            is_free && has_word(heading, words) && !(column.is_numeric() && is_identifier(heading))
+            is_free && suggests(heading, column, words)
         };
         let of_its_sort = if column.is_numeric() {
             &table.numbers
@@ -120,7 +134,18 @@ pub fn draft_list<'a>(
     let mut required = Vec::new();
     for &ColumnMatch { name, index, is_guess } in &columns {
         if is_guess {
-            draft.guess(format_args!("{} is the {name}.", quoted(&table.reference(index))));
+            let text = format!("{} is the {name}", quoted(&table.reference(index)));
+            let is_linked = table.links.iter().any(|link| link.column == index);
+            let fits_link = !schema.is_of_sites() || known.key_by_link(table, index).is_none_or(|key| key == name);
+            let is_shown = table.referred_to.contains(&index) || (is_linked && fits_link);
+            let is_key = schema.column(name).is_some_and(|column| column.holds == Holds::Key);
+            if is_key && is_shown {
+                draft.explain(format_args!("{text}, as another table has the same names"));
+            } else if is_key && table.is_unique_by(&[index]) {
+                draft.explain(format_args!("{text}, as it tells the rows apart"));
+            } else {
+                draft.guess(text);
+            }
             draft.map(name, index);
         }
         draft.gives.push(name);
@@ -142,14 +167,33 @@ pub fn draft_list<'a>(
     }
     draft.skip_stray_rows(&keys, &required);
     draft.take_names(|key| Some(table.names_in(index_of(&columns, key)?)));
+    if let Some(key) = index_of(&columns, schema.keys[0].name).filter(|_| schema.is_of_sites())
+        && let Some(region) = region_that_tells_apart(table, key)
+    {
+        draft.join(schema.keys[0].name, [key, region]);
+        keys.push(region);
+    }
     if let Some(demand) = index_of(&columns, "demand")
         && repeats_demand(table, &keys, demand)
     {
-        let guess = "several rows of one customer are order lines, and are added up. Check that they cover one period.";
-        draft.guess(guess);
+        let span = table.dates.first().and_then(|&column| table.date_range(column));
+        let span = span
+            .map(|days| format!(", from {} to {},", days.start(), days.end()))
+            .unwrap_or_default();
+        draft.guess(format_args!(
+            "the rows of one customer{span} are order lines of one period, and are added up"
+        ));
         draft.state("sum", toml_text("demand"));
     }
     draft
+}
+
+/// The column of regions, if this one has towns and some town's name is in several.
+pub fn region_that_tells_apart(table: &Surveyed, column: usize) -> Option<usize> {
+    let region = table
+        .incidental("region")
+        .filter(|_| table.incidental("city") == Some(column))?;
+    (!table.determines(&[column], region)).then_some(region)
 }
 
 fn columns_to_read(
@@ -197,20 +241,19 @@ fn repeats_demand(table: &Surveyed, keys: &[usize], demand: usize) -> bool {
     false
 }
 
-/// Whether the header names both ends of a lane.
-pub fn is_of_lanes(table: &Surveyed) -> bool {
-    named_ends(table).is_some()
-}
-
 /// The columns of the origins and the destinations, if the header names both.
-fn named_ends(table: &Surveyed) -> Option<(usize, usize)> {
+pub fn ends_in_header(table: &Surveyed) -> Option<(usize, usize)> {
     let part = table.as_part(&ARCS);
     let from = part.position("from")?;
     let to = part.position("to")?;
-    // An order line may name the depot that served it.
-    let are_orders = part.figures().next().is_none() && has_any(table, &CUSTOMERS, &["demand"]);
     let are_named = !header::is_unnamed(table.heading(from)) && !header::is_unnamed(table.heading(to));
-    (are_named && !are_orders).then_some((from, to))
+    are_named.then_some((from, to))
+}
+
+/// The same columns, unless the rows are order lines, which may name the depot that served them.
+pub fn named_ends(table: &Surveyed) -> Option<(usize, usize)> {
+    let are_orders = table.as_part(&ARCS).figures().next().is_none() && has_any(table, &CUSTOMERS, &["demand"]);
+    ends_in_header(table).filter(|_| !are_orders)
 }
 
 /// The columns of the origins and the destinations, if the names in the first two columns of text show them to be.
@@ -235,16 +278,46 @@ fn ends_by_names(table: &Surveyed, known: &KnownNames) -> Option<(usize, usize)>
     Some(if is_reversed { (second, first) } else { (first, second) })
 }
 
+/// The columns of the origins and the destinations, if just two columns have links to tables of sites.
+pub fn ends_by_links(table: &Surveyed, known: &KnownNames) -> Option<(usize, usize)> {
+    let echelon = |column: usize| {
+        let role = known.key_by_link(table, column)?;
+        let place = ["supplier", "facility", "customer"]
+            .iter()
+            .position(|own| *own == role)?;
+        // Goods go from a plant to a warehouse, though both are facilities.
+        Some((place, SiteWord::only_in(table.heading(column)), column))
+    };
+    let mut ends: Vec<_> = table.texts.iter().filter_map(|&column| echelon(column)).collect();
+    ends.sort_unstable();
+    let [(.., from), (.., to)] = ends[..] else { return None };
+    // A list of customers may name the depot that serves each.
+    let is_about_one_end =
+        table.referred_to.contains(&from) || table.referred_to.contains(&to) || has_any(table, &CUSTOMERS, &["demand"]);
+    (!is_about_one_end).then_some((from, to))
+}
+
 /// The block for a list of lanes, whose ends are found by their headers or by the names in them.
 pub fn of_lanes<'a>(table: &'a Surveyed, known: &mut KnownNames) -> Option<BlockDraft<'a>> {
-    let (from, to) = named_ends(table).or_else(|| ends_by_names(table, known))?;
+    let (from, to) = named_ends(table)
+        .or_else(|| ends_by_links(table, known))
+        .or_else(|| ends_by_names(table, known))?;
     let mut settled = vec![("from", from), ("to", to)];
     let is_figure = |found: &ColumnMatch| ARCS.column(found.name).is_some_and(|column| column.is_numeric());
     let has_figure = matches(table, &ARCS).iter().any(is_figure);
-    if !has_figure && let Some(&cost) = table.numbers.iter().find(|&&index| index != from && index != to) {
-        settled.push(("cost", cost));
+    let spare: Vec<usize> = table
+        .numbers
+        .iter()
+        .copied()
+        .filter(|&index| index != from && index != to && !is_identifier(table.heading(index)))
+        .collect();
+    if let (false, &[only]) = (has_figure, &spare[..]) {
+        settled.push(("cost", only));
     }
     let mut draft = draft_list(table, &ARCS, &settled, known);
+    if !draft.gives.iter().any(|column| column.starts_with("cost")) && !draft.spare_figures().is_empty() {
+        draft.offer_columns("cost");
+    }
     draft.origins_column = table.reference(from);
     Some(draft)
 }

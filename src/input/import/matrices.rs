@@ -1,6 +1,7 @@
 //! Drafts blocks for tables with names down the side and across the top, and one figure in their cells.
 
 use super::draft::{BlockDraft, KnownNames, MAKER, are_most, toml_list};
+use super::long_tables;
 use super::survey::Surveyed;
 use crate::case::{NameIndex, same_name};
 use crate::input::files::naming::{figure_in, names_no_cost};
@@ -163,7 +164,7 @@ impl<'a> Matrix<'a> {
         let table = self.table;
         let mut draft = BlockDraft::new(schema, Some(table));
         draft.guess(format_args!(
-            "each cell is the {value}, with the {} down the side ({}) and the {} across the top ({}).",
+            "each cell is the {value}, with the {} down the side ({}) and the {} across the top ({})",
             key_words(side_key),
             quoted_list(self.side_names.iter().take(3)),
             key_words(top_key),
@@ -230,6 +231,10 @@ impl<'a> Matrix<'a> {
         }
 
         // One axis has the sites, and the other has the key that their figure varies by.
+        // One column of figures is a matrix only if its header is known to name something.
+        if self.across.len() == 1 && top_key.is_none() {
+            return None;
+        }
         let is_demand = self.says("demand demands orders forecast sales") || self.table.is_named_for(&CUSTOMERS);
         let (key_axis, key) = match (side_key, top_key) {
             (Some(key), _) if !is_role(side_key) => (Axis::Side, key),
@@ -251,7 +256,10 @@ impl<'a> Matrix<'a> {
             Axis::Top => self.draft(schema, role, key, value),
         }];
         if !known.has_any(key) {
-            drafts.extend(listing(key, self.names(key_axis)));
+            match key_axis {
+                Axis::Side => drafts.extend(long_tables::listing(self.table, key, self.side)),
+                Axis::Top => drafts.extend(listing(key, &self.top_names)),
+            }
         }
         known.add(key, self.names(key_axis));
         let role = if schema.name == PRODUCTION.name { MAKER } else { role };
@@ -303,7 +311,7 @@ impl<'a> Matrix<'a> {
 
         let mut sources = self.tableau_block(schema, "skip", demand_row, &demand_label);
         sources.guess(format_args!(
-            "this is a transport tableau. Its rows are the {}, but for {}.",
+            "this is a transport tableau, whose rows are the {}, but for {}",
             schema.name,
             quoted(&demand_label)
         ));
@@ -371,6 +379,16 @@ impl<'a> Matrix<'a> {
     pub fn of_lanes(&self, known: &KnownNames) -> Option<BlockDraft<'a>> {
         let upright_fit = self.fitting_ends(Axis::Side, known);
         let turned_fit = self.fitting_ends(Axis::Top, known);
+        // A tariff is named for freight too, but none of its names is a site's.
+        let has_sites = known.has_any("facility") && known.has_any("customer");
+        let has_a_site = |axis| {
+            self.names(axis)
+                .iter()
+                .any(|name| ROLES.iter().any(|role| known.has(role, name)))
+        };
+        if has_sites && upright_fit + turned_fit == 0 && !has_a_site(Axis::Side) && !has_a_site(Axis::Top) {
+            return None;
+        }
         let figure = units::per_distance_column(&self.title)
             .or(figure_in(&self.title))
             .filter(|figure| ARCS.column(figure).is_some());
@@ -424,10 +442,10 @@ fn listing<'a>(key: &'static str, names: &NameIndex) -> Vec<BlockDraft<'a>> {
         let mut draft = BlockDraft::new(schema, None);
         draft.enter("set", key, toml_text(name));
         if key == "scenario" {
-            draft.guess(format_args!("{shown} is a scenario, and as likely as any other."));
+            draft.guess(format_args!("{shown} is a scenario, and as likely as any other"));
             draft.set("probability", &format!("1/{}", names.len()));
         } else {
-            draft.guess(format_args!("{shown} is a period, and its costs aren't discounted."));
+            draft.explain(format_args!("{shown} is a period, and its costs aren't discounted"));
         }
         drafts.push(draft);
     }

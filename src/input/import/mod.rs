@@ -1,13 +1,16 @@
 //! Looks at a heap of files, and drafts the case.toml that maps them.
 //!
-//! Lists of sites go first, as their headers say the most. The names in them then show what the sides of each matrix
-//! are, and which lanes lead where. Nothing here decides an answer: the draft is for its owner to read, and each guess
-//! in it has a comment.
+//! `evidence` first finds what the values show. Lists of sites go next, as their headers say the most. The names in them
+//! then show what the sides of each matrix are, and which lanes lead where. Nothing here decides an answer: what is sure
+//! is written, a guess that changes a number is marked so that the case warns of it, and the rest is left as a choice.
 
 mod draft;
+mod evidence;
 mod gaps;
 mod lists;
+mod long_tables;
 mod matrices;
+mod order_lines;
 mod site_lists;
 mod survey;
 
@@ -22,11 +25,16 @@ use super::files::{CaseFolder, naming};
 use super::findings::Findings;
 use super::schema::{GOALS, PERIODS, RULES, SCENARIOS, SERVICE, TABLES};
 use crate::case::{Case, NameIndex};
+use crate::input::schema::{ACTUALS, CUSTOMERS, FACILITIES, HISTORY, RATES, Schema};
+use crate::input::sheet::toml_text;
+use crate::input::vocabulary::has_word;
 
 pub struct DraftedSettings {
     /// The text of case.toml.
     pub text: String,
     pub guesses: usize,
+    /// The questions that are left to the user.
+    pub choices: Vec<String>,
     /// The number of files and sheets that are left unread, in whole or in part.
     pub unread: usize,
 }
@@ -40,11 +48,13 @@ pub fn draft_settings(path: &Path) -> Result<DraftedSettings> {
     let mut findings = Findings::default();
     let folder = CaseFolder::open(path, &[], &mut findings);
     let (mut folder, _) = findings.conclude(folder)?;
-    let (tables, unreadable) = survey::survey(&mut folder, &mut Findings::default());
+    let (mut tables, unreadable) = survey::survey(&mut folder, &mut Findings::default());
+    evidence::gather(&mut tables);
     ensure!(!tables.is_empty(), "{shown}: holds no table in CSV or in a workbook");
 
     let mut text = comment(
-        "Drafted by `scdgen import`. Check each guess, and then see the outcome with `scdgen check` and `scdgen tidy`.",
+        "Drafted by `scdgen import`. Each guess warns until you have checked and removed it. Settle what is left to choose, and \
+ then see the outcome with `scdgen check` and `scdgen tidy`.",
     );
     // Format 3 would refuse a column of statuses with words of its own. Without the line, it gets a warning.
     if !tables.iter().any(Surveyed::has_other_statuses) {
@@ -57,6 +67,7 @@ pub fn draft_settings(path: &Path) -> Result<DraftedSettings> {
         return Ok(DraftedSettings {
             text,
             guesses: 0,
+            choices: Vec::new(),
             unread: 0,
         });
     }
@@ -73,12 +84,24 @@ pub fn draft_settings(path: &Path) -> Result<DraftedSettings> {
     }
     for draft in &drafts {
         text += "\n";
-        text += &draft.text();
+        let reads_its_file = |other: &BlockDraft| {
+            let is_same_file = other
+                .table
+                .zip(draft.table)
+                .is_some_and(|(one, other)| std::ptr::eq(one, other));
+            is_same_file && !std::ptr::eq(other, draft) && !other.has("names")
+        };
+        text += &draft.text(drafts.iter().any(reads_its_file));
     }
     let partly_unread = drafts.iter().filter(|draft| draft.leaves_unread()).count();
     Ok(DraftedSettings {
         text,
-        guesses: drafts.iter().map(BlockDraft::guesses).sum(),
+        guesses: drafts.iter().map(BlockDraft::guess_count).sum(),
+        choices: drafts
+            .iter()
+            .flat_map(BlockDraft::choices)
+            .map(|choice| choice.question.clone())
+            .collect(),
         unread: unread.len() + partly_unread,
     })
 }
@@ -88,8 +111,17 @@ fn draft_all(tables: &[Surveyed]) -> (Vec<BlockDraft<'_>>, Vec<LeftUnread>) {
     let mut drafter = Drafter::default();
     let mut left: Vec<&Surveyed> = tables.iter().collect();
     left.retain(|table| !drafter.place_by_name(table));
+    for &table in &left {
+        drafter.drafts.extend(long_tables::drafts(table, &mut drafter.known));
+        if let Some((from, to)) = lists::ends_in_header(table) {
+            drafter.known.add("from", &table.names_in(from));
+            drafter.known.add("to", &table.names_in(to));
+        }
+    }
     left.retain(|table| !drafter.place_tableau(table));
-    // What one table names may place another that came before it.
+    // The tables that others refer to go first, and what one table names may place another that came before it.
+    left.retain(|table| table.referred_to.is_empty() || !drafter.place_site_list(table));
+    left.retain(|table| !drafter.place_history(table));
     for _ in 0..2 {
         left.retain(|table| !drafter.place_site_list(table));
         left.retain(|table| !drafter.place_site_matrix(table));
@@ -105,10 +137,7 @@ fn draft_all(tables: &[Surveyed]) -> (Vec<BlockDraft<'_>>, Vec<LeftUnread>) {
     } = drafter;
     let mut unread = gaps::add_costs(&mut lanes);
     for table in left {
-        unread.push(LeftUnread::new(
-            &table.label,
-            "nothing says which of scdgen's tables it is",
-        ));
+        unread.push(LeftUnread::new(&table.label, &why_unplaced(table)));
     }
     drafts.extend(gaps::unlisted_origins(&lanes, &mut known));
     for draft in &mut lanes {
@@ -116,9 +145,35 @@ fn draft_all(tables: &[Surveyed]) -> (Vec<BlockDraft<'_>>, Vec<LeftUnread>) {
     }
     gaps::complete_sites(&mut drafts);
     drafts.extend(lanes);
-    drafts.extend(gaps::lanes_by_distance(&drafts, &known));
+    gaps::settle_places(&mut drafts);
+    drafts.extend(gaps::unpriced_lanes(&drafts, &known));
     drafts.sort_by_key(|draft| TABLES.iter().position(|schema| schema.name == draft.schema.name));
     (drafts, unread)
+}
+
+/// Why no block reads a table, and what would.
+fn why_unplaced(table: &Surveyed) -> String {
+    let figure_of = |schema: &'static Schema| {
+        let found = lists::matches(table, schema).into_iter();
+        let mut figures = found.filter(|found| schema.column(found.name).is_some_and(|column| column.is_quantity));
+        figures.next().map(|figure| (schema, figure))
+    };
+    match [&CUSTOMERS, &FACILITIES].into_iter().find_map(figure_of) {
+        Some((schema, figure)) if site_lists::key_column(table, schema).is_none() => format!(
+            "no column of it names a site. If it is about one, give it a block for each table, such as one with table = \"{}\", \
+             columns = {{ {} = {} }} and set = {{ {} = \"its name\" }}",
+            schema.name,
+            figure.name,
+            toml_text(&table.reference(figure.index)),
+            schema.keys[0].name
+        ),
+        _ if has_word(&table.name, "tariff tariffs rate rates") => {
+            "its names are no sites. If it is a carrier's rates, give it a block with table = \"rates\" and \
+             set = { rate_card = \"its name\" }"
+                .to_owned()
+        }
+        _ => "nothing says which of scdgen's tables it is".to_owned(),
+    }
 }
 
 /// The names that would be at the two ends, if a table were of lanes.
@@ -142,7 +197,9 @@ struct Drafter<'a> {
 impl<'a> Drafter<'a> {
     /// Places a table that needs no guess, and whose names the others may use.
     fn place_by_name(&mut self, table: &'a Surveyed) -> bool {
-        let schemas = [&SCENARIOS, &PERIODS, &GOALS, &RULES, &SERVICE];
+        let schemas = [
+            &SCENARIOS, &PERIODS, &GOALS, &RULES, &SERVICE, &RATES, &HISTORY, &ACTUALS,
+        ];
         let Some(schema) = schemas.into_iter().find(|schema| table.is_named_for(schema)) else {
             return false;
         };
@@ -151,7 +208,7 @@ impl<'a> Drafter<'a> {
             self.known.add(key, &table.names_in(index));
         }
         let mut draft = BlockDraft::new(schema, Some(table));
-        draft.used.extend(table.columns());
+        draft.used.extend(table.columns().chain(table.dates.iter().copied()));
         self.drafts.push(draft);
         true
     }
@@ -165,8 +222,20 @@ impl<'a> Drafter<'a> {
         true
     }
 
+    fn place_history(&mut self, table: &'a Surveyed) -> bool {
+        let drafts =
+            order_lines::of_history(table, &mut self.known).or_else(|| Some(vec![order_lines::of_ledger(table)?]));
+        drafts.map(|drafts| self.drafts.extend(drafts)).is_some()
+    }
+
+    fn is_of_lanes(&self, table: &Surveyed) -> bool {
+        lists::named_ends(table)
+            .or_else(|| lists::ends_by_links(table, &self.known))
+            .is_some()
+    }
+
     fn place_site_list(&mut self, table: &'a Surveyed) -> bool {
-        if !lists::is_of_lanes(table)
+        if !self.is_of_lanes(table)
             && let Some(drafts) = site_lists::drafts(table, &mut self.known)
         {
             self.drafts.extend(drafts);
@@ -176,7 +245,7 @@ impl<'a> Drafter<'a> {
     }
 
     fn place_site_matrix(&mut self, table: &'a Surveyed) -> bool {
-        if !lists::is_of_lanes(table)
+        if !self.is_of_lanes(table)
             && let Some(matrix) = Matrix::of(table)
             && let Some(drafts) = matrix.of_sites(&mut self.known)
         {

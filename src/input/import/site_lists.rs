@@ -3,12 +3,12 @@
 use indexmap::IndexMap;
 
 use super::draft::{BlockDraft, KnownNames, MAKER, toml_list};
-use super::lists::{draft_list, has_any, index_of, matches};
+use super::lists::{ColumnMatch, draft_list, has_any, index_of, matches};
 use super::survey::Surveyed;
 use crate::case::NameIndex;
 use crate::input::files::naming::{TableName, table_of};
 use crate::input::findings::{quoted, quoted_list};
-use crate::input::schema::{BOM, CUSTOMERS, FACILITIES, PRODUCTION, SCENARIOS, SUPPLIERS, Schema};
+use crate::input::schema::{BOM, CUSTOMERS, FACILITIES, PRODUCTION, PRODUCTS, SCENARIOS, SUPPLIERS, Schema};
 use crate::input::sheet::header;
 use crate::input::vocabulary::{SiteWord, has_word, is_identifier, is_total};
 
@@ -24,6 +24,7 @@ pub fn drafts<'a>(table: &'a Surveyed, known: &mut KnownNames) -> Option<Vec<Blo
             schema.keys[0].name
         };
         known.add(key, &draft.names);
+        known.add_table(table, key);
         return Some(vec![draft]);
     }
     let is_named = table.own_table().is_some();
@@ -41,8 +42,16 @@ pub fn drafts<'a>(table: &'a Surveyed, known: &mut KnownNames) -> Option<Vec<Blo
         let Some(mut draft) = draft_role(table, schema, None, |_| true, known) else {
             continue;
         };
-        if !is_named {
-            draft.guess(format_args!("the rows are the {}{both}.", schema.name));
+        let text = format!("the rows are the {}{both}", schema.name);
+        let is_typical = |found: &ColumnMatch| {
+            !found.is_guess && ["demand", "fixed_cost"].contains(&found.name) && !schema.is(&SUPPLIERS)
+        };
+        let is_shown = table_by_words(table).is_some_and(|named| named.is(schema))
+            || matches(table, schema).iter().any(is_typical);
+        match (table.is_named_for(schema), is_shown && both.is_empty()) {
+            (true, _) => {}
+            (false, true) => draft.explain(text),
+            (false, false) => draft.guess(text),
         }
         drafts.push(draft);
     }
@@ -52,34 +61,60 @@ pub fn drafts<'a>(table: &'a Surveyed, known: &mut KnownNames) -> Option<Vec<Blo
     Some(share_columns(drafts))
 }
 
-/// The table of scenarios, bills or production, if a list is one of those.
+/// The table of scenarios, bills, production or products, if a list is one of those.
 fn other_table(table: &Surveyed) -> Option<&'static Schema> {
     let fits = |schema: &Schema, column: &str| table.as_part(schema).has_keys() && has_any(table, schema, &[column]);
     let says_production = table.is_named_for(&PRODUCTION) || has_word(&table.name, "production makes");
+    let lists_products = table
+        .as_part(&CUSTOMERS)
+        .position("product")
+        .is_some_and(|column| table.is_unique_by(&[column]));
     if fits(&SCENARIOS, "probability") && has_word(&table.title(), "scenario scenarios") {
         Some(&SCENARIOS)
     } else if fits(&BOM, "quantity") {
         Some(&BOM)
     } else if fits(&PRODUCTION, "product") && says_production {
         Some(&PRODUCTION)
+    } else if lists_products && has_any(table, &PRODUCTS, &["weight", "volume", "family"]) {
+        Some(&PRODUCTS)
     } else {
         None
     }
 }
 
-/// The column that names a list's sites.
-fn key_column(table: &Surveyed, schema: &Schema) -> Option<usize> {
+/// The column that names a list's sites: the one that other tables refer to, or else the one that its header suggests.
+pub fn key_column(table: &Surveyed, schema: &Schema) -> Option<usize> {
+    let suggested = suggested_key(table, schema);
+    if let Some(&referred) = table.referred_to.first()
+        && !suggested.is_some_and(|column| table.referred_to.contains(&column))
+    {
+        return Some(referred);
+    }
+    // Rows of one name in two places are two sites, and not order lines, so some other column must tell them apart.
+    let column = suggested?;
+    let is_in_two_places = table
+        .as_part(schema)
+        .position("latitude")
+        .is_some_and(|latitude| !table.determines(&[column], latitude));
+    let is_id = |&other: &usize| is_identifier(table.heading(other)) && table.is_unique_by(&[other]);
+    table.columns().find(is_id).filter(|_| is_in_two_places).or(suggested)
+}
+
+fn suggested_key(table: &Surveyed, schema: &Schema) -> Option<usize> {
     let part = table.as_part(schema);
     let texts = || table.texts.iter().copied();
     let numbers = || table.numbers.iter().copied();
     let is_account = |&index: &usize| has_word(table.heading(index), "sold party account consignee");
     let is_name = |&index: &usize| has_word(table.heading(index), "node name city site location");
+    // Beside a column with another table's names, such as the depot, it is the town that says who a row is about.
+    let is_linked = |&index: &usize| !table.dates.is_empty() && table.links.iter().any(|link| link.column == index);
     let is_spare = |&index: &usize| part.columns.get(index).is_none_or(Option::is_none);
     let numbers_rows =
         |&index: &usize| header::is_index(&table.grid, table.header, index) && table.entries(index).next().is_some();
     part.position(schema.keys[0].name)
         .or_else(|| texts().chain(numbers()).find(is_account))
         .or_else(|| texts().find(is_name))
+        .or_else(|| table.incidental("city").filter(|_| table.texts.iter().any(is_linked)))
         .or_else(|| texts().find(is_spare))
         .or_else(|| numbers().find(|&index| is_identifier(table.heading(index))))
         .or_else(|| (0..2).find(numbers_rows))
@@ -90,15 +125,13 @@ fn share_columns(mut drafts: Vec<BlockDraft>) -> Vec<BlockDraft> {
     let all_used: Vec<usize> = drafts.iter().flat_map(|draft| &draft.used).copied().collect();
     for draft in &mut drafts {
         let Some(table) = draft.table else { continue };
-        let mut ignored = Vec::new();
-        for index in &table.numbers {
-            if all_used.contains(index) && !draft.used.contains(index) {
-                ignored.push(table.reference(*index));
-            }
-        }
-        if !ignored.is_empty() {
-            draft.state("ignore", toml_list(ignored));
-        }
+        let of_others: Vec<usize> = table
+            .numbers
+            .iter()
+            .copied()
+            .filter(|index| all_used.contains(index) && !draft.used.contains(index))
+            .collect();
+        draft.ignore(of_others);
         draft.used.clone_from(&all_used);
     }
     drafts
@@ -124,6 +157,7 @@ fn draft_role<'a>(
     let settled: Vec<_> = figure.into_iter().chain([(role, key)]).collect();
     let mut draft = draft_list(table, schema, &settled, known);
     known.add(role, &names);
+    known.add_table(table, role);
     draft.names = names;
     Some(draft)
 }
@@ -185,16 +219,48 @@ fn signed_column(table: &Surveyed) -> Option<usize> {
     })
 }
 
+/// The sign of the supplies, if all the nodes that only send have one sign, and all that only receive have the other.
+fn supply_sign_by_lanes(table: &Surveyed, index: usize, known: &KnownNames) -> Option<Sign> {
+    let key = key_column(table, &SUPPLIERS)?;
+    let mut signs = Vec::new();
+    for row in table.body() {
+        let name = table.grid.name(row, key);
+        signs.extend(
+            match (
+                Sign::of_cell(table, row, index),
+                known.has("from", name),
+                known.has("to", name),
+            ) {
+                (Some(Sign::Negative), true, false) | (Some(Sign::Positive), false, true) => Some(Sign::Negative),
+                (Some(Sign::Positive), true, false) | (Some(Sign::Negative), false, true) => Some(Sign::Positive),
+                _ => None,
+            },
+        );
+    }
+    signs
+        .first()
+        .copied()
+        .filter(|&first| signs.iter().all(|&sign| sign == first))
+}
+
 /// The blocks for a list of nodes in which the sign of one column says what each is.
 fn split_by_sign<'a>(table: &'a Surveyed, known: &mut KnownNames) -> Option<Vec<BlockDraft<'a>>> {
     let index = signed_column(table)?;
     let heading = table.heading(index);
     let reference = table.reference(index);
-    let (supply_sign, demand_sign) = if has_word(heading, "demand") && !has_word(heading, "supply") {
-        (Sign::Negative, Sign::Positive)
+    let by_lanes = supply_sign_by_lanes(table, index, known);
+    let by_header = if has_word(heading, "demand") && !has_word(heading, "supply") {
+        Sign::Negative
     } else {
-        (Sign::Positive, Sign::Negative)
+        Sign::Positive
     };
+    let supply_sign = by_lanes.unwrap_or(by_header);
+    let demand_sign = if supply_sign == Sign::Negative {
+        Sign::Positive
+    } else {
+        Sign::Negative
+    };
+
     let mut drafts = Vec::new();
     for (schema, column, sign) in [
         (&SUPPLIERS, Some("supply"), supply_sign),
@@ -206,12 +272,17 @@ fn split_by_sign<'a>(table: &'a Surveyed, known: &mut KnownNames) -> Option<Vec<
         let Some(mut draft) = draft_role(table, schema, figure, keeps, known) else {
             continue;
         };
-        let shown = quoted(&reference);
-        draft.guess(format_args!(
-            "the rows whose {shown} is {} are the {}.",
+        let text = format!(
+            "the rows whose {} is {} are the {}",
+            quoted(&reference),
             sign.words(),
             schema.name
-        ));
+        );
+        if by_lanes.is_some() {
+            draft.explain(format_args!("{text}, as the lanes' directions show"));
+        } else {
+            draft.guess(text);
+        }
         draft.enter("keep", &reference, sign.condition().to_owned());
         draft.used.push(index);
         if let Some(column) = column
@@ -257,8 +328,8 @@ fn split_by_type<'a>(table: &'a Surveyed, known: &mut KnownNames) -> Option<Vec<
         };
         let listed = quoted_list(values);
         let column = quoted(&reference);
-        draft.guess(format_args!(
-            "the rows with {listed} under {column} are the {}.",
+        draft.explain(format_args!(
+            "the rows with {listed} under {column} are the {}",
             schema.name
         ));
         draft.enter("keep", &reference, toml_list(values));
@@ -277,8 +348,9 @@ fn site_tables(table: &Surveyed, known: &KnownNames) -> Vec<&'static Schema> {
     let mut schemas = match table_by_words(table) {
         _ if by_figures.len() > 1 && table.own_table().is_none() => by_figures,
         // The words alone don't settle it, as an order line may name the plant that served it.
-        Some(schema) if has_figures(table, schema) || by_figures.is_empty() => vec![schema],
+        Some(schema) if has_figures_besides_place(table, schema) => vec![schema],
         _ if !by_figures.is_empty() => by_figures,
+        Some(schema) if has_figures(table, schema) => vec![schema],
         _ => table_by_last_resort(table, known).into_iter().collect(),
     };
     schemas.retain(|schema| has_figures(table, schema));
@@ -304,6 +376,16 @@ fn has_figures(table: &Surveyed, schema: &Schema) -> bool {
     let is_wide =
         schema.name == CUSTOMERS.name && index_of(&columns, "demand").is_none() && table.numbers.len() > columns.len();
     !is_wide && columns.iter().any(|column| typical.contains(&column.name))
+}
+
+/// Coordinates fit any table of sites, so they don't show which a list is.
+fn has_figures_besides_place(table: &Surveyed, schema: &Schema) -> bool {
+    let is_figure = |found: &ColumnMatch| {
+        schema
+            .column(found.name)
+            .is_some_and(|column| column.is_numeric() && !column.describes_site)
+    };
+    has_figures(table, schema) && matches(table, schema).iter().any(is_figure)
 }
 
 /// The table of sites that a list's name or one of its headers speaks of.
@@ -342,6 +424,10 @@ fn table_by_last_resort(table: &Surveyed, known: &KnownNames) -> Option<&'static
         let knows_most = |schema: &&Schema| known.has_most(schema.keys[0].name, &names);
         if let Some(schema) = SITE_TABLES.into_iter().rfind(knows_most) {
             return Some(schema);
+        }
+        // Only a facility is at both ends of lanes.
+        if known.has_most("from", &names) && known.has_most("to", &names) {
+            return Some(&FACILITIES);
         }
     }
     if has_any(table, &FACILITIES, &["capacity"]) {

@@ -8,10 +8,17 @@ use crate::input::files::naming::TableName;
 use crate::input::files::{CaseFolder, FileKind, names_what_ifs, naming, sheet_label};
 use crate::input::findings::Findings;
 use crate::input::location::column_letters;
-use crate::input::schema::{ARCS, Schema, TABLES};
+use crate::input::schema::{ARCS, CUSTOMERS, Schema, TABLES};
 use crate::input::sheet::number::{self, Mark};
 use crate::input::sheet::{Grid, Provenance, TablePart, flags, header};
 use crate::input::vocabulary::is_total;
+
+/// A column that holds the names which another table lists, each once.
+pub struct Link {
+    pub column: usize,
+    /// The other table's label.
+    pub table: String,
+}
 
 /// One file or sheet.
 pub struct Surveyed {
@@ -24,12 +31,16 @@ pub struct Surveyed {
     pub name: String,
     pub grid: Rc<Grid>,
     pub header: usize,
-    /// The columns of names. A column that only numbers the rows is in none of these three lists.
+    /// The columns of names. A column that only numbers the rows is in none of these four lists.
     pub texts: Vec<usize>,
     /// The columns of figures.
     pub numbers: Vec<usize>,
     /// The columns of notes beside the table, which have no header and are blank in most rows.
     pub margins: Vec<usize>,
+    pub dates: Vec<usize>,
+    pub links: Vec<Link>,
+    /// Its columns that other tables have links to.
+    pub referred_to: Vec<usize>,
 }
 
 /// A file or sheet that no block reads.
@@ -92,6 +103,9 @@ impl Surveyed {
             texts,
             numbers,
             margins,
+            dates: Vec::new(),
+            links: Vec::new(),
+            referred_to: Vec::new(),
         })
     }
 
@@ -171,9 +185,23 @@ impl Surveyed {
         parts.join(", ")
     }
 
+    /// The column that the reader would take for one such as `city`, whose header says nothing about the table.
+    pub fn incidental(&self, name: &str) -> Option<usize> {
+        TablePart::new(&CUSTOMERS, Rc::clone(&self.grid), self.header, Provenance::default()).position(name)
+    }
+
     /// The table that the reader would take it for by its name, without a source block.
     pub fn own_table(&self) -> Option<&'static Schema> {
-        let name = TableName::of(&self.name)?;
+        let is_signed = |name: &TableName| {
+            let part = self.as_part(name.schema);
+            name.schema
+                .signature
+                .iter()
+                .all(|list| list.split(' ').any(|column| part.has(column)))
+        };
+        let name = TableName::if_signed(&self.name)
+            .filter(is_signed)
+            .or_else(|| TableName::of(&self.name))?;
         name.is_sure().then_some(name.schema)
     }
 
@@ -181,8 +209,7 @@ impl Surveyed {
         self.own_table().is_some_and(|own| own.name == schema.name)
     }
 
-    /// The part that the reader would make of it for this table, by its header alone. Columns X and Y may be the sites
-    /// of a matrix, so they say nothing here.
+    /// The part that the reader would make of it for this table, by its header alone. Its incidental columns say nothing here.
     pub fn as_part(&self, schema: &Schema) -> TablePart {
         let mut part = TablePart::new(schema, Rc::clone(&self.grid), self.header, Provenance::default());
         for column in &mut part.columns {

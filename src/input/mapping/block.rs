@@ -123,6 +123,13 @@ pub struct ColumnFactor {
     pub divides: bool,
 }
 
+impl ColumnFactor {
+    pub fn text(&self) -> String {
+        let sign = if self.divides { '/' } else { '×' };
+        format!(" {sign} {}", self.column.text)
+    }
+}
+
 #[derive(Clone)]
 pub struct SourceBlock {
     /// The block as it was written, which has the lines for messages.

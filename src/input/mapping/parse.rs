@@ -39,7 +39,7 @@ impl SourceBlock {
         block.check_together(findings);
         for guess in patterns(toml, "guess", findings) {
             let message = format!(
-                "this is only a guess: {}; check it, and then remove it from this line",
+                "this is only a guess: {}; check it, and then remove it from the block's guess",
                 tidied(&guess.text)
             );
             toml.warn("guess", message, findings);

@@ -10,4 +10,5 @@ mod placing;
 mod search;
 
 pub use address::Address;
+pub use gazetteer::Gazetteer;
 pub use placing::Placer;

@@ -11,6 +11,7 @@ use crate::input::location::Location;
 /// A cell's [`CellKind`] is kept above this many bits of its end, which the limit on text leaves free.
 const END_BITS: u32 = 30;
 const END_MASK: u32 = (1 << END_BITS) - 1;
+const _: () = assert!(FILE_BYTES <= END_MASK as usize);
 
 /// How a cell was stored.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]

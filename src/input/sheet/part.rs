@@ -40,6 +40,8 @@ pub struct Provenance {
     pub constants: Vec<Constant>,
     /// What each of these columns is multiplied by.
     pub scales: Vec<(&'static str, f64)>,
+    /// The file's own columns that have scaled each of these, such as ` × Sq ft`.
+    pub scaled_by: Vec<(&'static str, String)>,
     /// The columns that add to what other parts state.
     pub added: Vec<&'static str>,
     /// The role that each end of a lane has, where its name is that of two sites.
@@ -74,6 +76,16 @@ impl Provenance {
     pub fn scale(&self, column: &str) -> Option<f64> {
         let &(_, factor) = self.scales.iter().find(|(name, _)| *name == column)?;
         Some(factor)
+    }
+
+    /// All that the source block multiplies and divides a column by, as it would follow the column's header.
+    pub fn scaling(&self, column: &str) -> String {
+        let own = self.scaled_by.iter().filter(|(name, _)| *name == column);
+        let mut text: String = own.map(|(_, factor)| factor.as_str()).collect();
+        if let Some(factor) = self.scale(column).filter(|&factor| factor != 1.0 || text.is_empty()) {
+            text += &format!(" × {factor}");
+        }
+        text
     }
 }
 

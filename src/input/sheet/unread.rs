@@ -204,6 +204,9 @@ fn guess(heading: &str, part: &TablePart) -> Option<String> {
     }
     let word = bare_word(heading);
     let resembles = |column: &&InputColumn| {
+        if column.is_incidental {
+            return false;
+        }
         let name = squashed(column.name);
         let overlaps = word.len() > 3 && (word.contains(&name) || name.contains(&word));
         overlaps && column.is_numeric() && !part.has(column.name)

@@ -22,10 +22,7 @@ fn read_from(case: &Case, table: &str, column: &InputColumn) -> Cell {
     let mut texts = IndexSet::new();
     for heading in &case.headings {
         if heading.table == table && heading.column == column.name {
-            texts.insert(match heading.scale {
-                Some(factor) => format!("{} × {factor}", heading.text),
-                None => heading.text.clone(),
-            });
+            texts.insert(format!("{}{}", heading.text, heading.scaling));
         }
     }
 

@@ -1,6 +1,8 @@
 //! The full network: sizes, distances, recipes, contracts, service, profit, emissions, periods and stock.
 
+mod aggregation;
 mod answers;
+mod baseline;
 mod commands;
 mod foresight;
 mod logistics;
