@@ -138,7 +138,9 @@ def region_lines(towns: list[Record]) -> Iterator[Line]:
 
 
 def town_lines(towns: list[Record]) -> Iterator[Line]:
-    for town in sorted(towns, key=lambda town: (town["countrycode"], town["admin1code"], town["name"], town["geonameid"])):
+    for town in sorted(
+        towns, key=lambda town: (town["countrycode"], town["admin1code"], town["name"], town["geonameid"])
+    ):
         figures = [f"{town['latitude']:.4f}", f"{town['longitude']:.4f}", str(town["population"])]
         yield ["town", town["countrycode"], town["admin1code"], town["name"], *figures, *other_names(town)]
 

@@ -357,7 +357,8 @@ impl Case {
         }
     }
 
-    fn endless_gain(&self, yields: &Yields) -> Option<Fault> {
+    /// A route without a limit that pays, if each of its steps costs what `counted` makes of its cost.
+    fn endless_route(&self, yields: &Yields, counted: fn(f64) -> f64) -> Option<(Vec<Step>, EconomyId)> {
         self.products_earning_without_limit()
             .find(|&product| yields.possible[product].is_infinite())?;
         let certain = self.certain_failures();
@@ -370,12 +371,23 @@ impl Case {
                 outages: [stated, certain.clone()].concat(),
             };
             for first in (0..self.periods.len()).step_by(span) {
-                if let Some(route) = paying_route(unlimited.steps(first..first + span)) {
-                    return Some(self.fault_of_route(route, economy));
+                let mut steps = unlimited.steps(first..first + span);
+                for step in &mut steps {
+                    step.cost = counted(step.cost);
+                }
+                if let Some(route) = paying_route(steps) {
+                    return Some((route, economy));
                 }
             }
         }
         None
+    }
+
+    /// A step that earns, on a route that nothing limits. The route as a whole doesn't pay, but it may cost next to nothing.
+    pub(crate) fn endless_earning_step(&self) -> Option<String> {
+        let (route, _) = self.endless_route(&Yields::of(self), |cost| cost.min(0.0))?;
+        let earning = route.iter().find(|step| step.cost < 0.0)?;
+        Some(self.describe_step(earning.action))
     }
 
     /// What leaves the case without a cheapest plan, or without a limit on what a plan may have to move.
@@ -384,7 +396,10 @@ impl Case {
             return None;
         }
         let yields = Yields::of(self);
-        self.endless_gain(&yields).or_else(|| {
+        let gain = self
+            .endless_route(&yields, |cost| cost)
+            .map(|(route, economy)| self.fault_of_route(route, economy));
+        gain.or_else(|| {
             let product = yields.endless_loop()?;
             let message = format!(
                 "by-products take {} round a loop that nothing limits; give the facilities that make it a finite capacity",

@@ -199,6 +199,9 @@ impl<'a> Optimizer<'a> {
         target: &Target,
         name: &str,
     ) -> Result<(SearchState, Proof)> {
+        if target.gains_by_waste() {
+            self.evaluator.program.ensure_room_for_waste()?;
+        }
         let route = Route::of(&*self.evaluator.program, self.settings);
         let mut state = self.begin_search(route, gap, deadline, target);
         offer_suggested(&mut self.evaluator, &mut state, &self.suggested)?;

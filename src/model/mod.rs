@@ -37,6 +37,7 @@ mod tree_program;
 pub use activity::Activity;
 pub use allocation::Allocation;
 pub use big_numbers::BigNumbers;
+pub use bounds::ensure_room_for_waste;
 pub use breakdown::{Breakdown, CostKind, Leg, ScenarioBreakdown, fill_rate};
 pub use checker::{Checker, Tolerance, VerifiedPlan};
 pub use for_target::program_for;

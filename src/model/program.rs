@@ -343,6 +343,10 @@ impl TwoStage for NetworkProgram<'_> {
         *facts.waste_column.get_or_init(|| self.dearest_waste_column(scenario))
     }
 
+    fn ensure_room_for_waste(&self) -> Result<()> {
+        super::bounds::ensure_room_for_waste(self.case)
+    }
+
     /// The flows on lanes that the planner meant to forbid.
     fn avoided_columns(&self, scenario: ScenarioId) -> Vec<usize> {
         let case = self.case;

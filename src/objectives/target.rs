@@ -161,6 +161,11 @@ impl Target {
         self.spread == Spread::Variance && self.aims[SPREAD].is_some()
     }
 
+    /// Whether spending more than the least in a cheap scenario can bring a plan nearer to it.
+    pub fn gains_by_waste(&self) -> bool {
+        self.limits_variance() && self.recourse == Recourse::Free
+    }
+
     fn is_variance(&self, index: usize) -> bool {
         index == SPREAD && self.spread == Spread::Variance
     }

@@ -152,6 +152,11 @@ pub trait TwoStage: RecourseProgram {
         None
     }
 
+    /// Refuses a program whose bounds can't leave room for every cost that waste can reach.
+    fn ensure_room_for_waste(&self) -> Result<()> {
+        Ok(())
+    }
+
     /// The columns that money is wasted on only if no others will do.
     fn avoided_columns(&self, _scenario: ScenarioId) -> Vec<usize> {
         Vec::new()

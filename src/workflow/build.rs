@@ -11,7 +11,7 @@ use crate::case::Case;
 use crate::errors::blame_options;
 use crate::export::CaseFiles;
 use crate::formats::{self, Format};
-use crate::model::{PeriodProgram, TreeAim, ampl, program_for};
+use crate::model::{PeriodProgram, TreeAim, ampl, ensure_room_for_waste, program_for};
 use crate::monitor::Monitor;
 use crate::new_file::Outlasts;
 use crate::objectives::Recourse;
@@ -77,6 +77,10 @@ impl Build<'_> {
                 !(target.limits_variance() && target.recourse == Recourse::Optimal),
                 "{id}: no single model forbids waste while it limits the variance; use `scdgen run --recourse optimal`"
             );
+        }
+
+        if self.jobs.iter().any(|job| job.target.gains_by_waste()) {
+            ensure_room_for_waste(&self.source.case)?;
         }
 
         if !self.quadratic && self.jobs.iter().any(|job| job.target.limits_variance()) {

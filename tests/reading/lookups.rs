@@ -62,6 +62,15 @@ fn a_lookup_needs_exactly_one_answer() {
     with_rents("Zone,Rent\nnorth,2.5\nsouth,1\nnorth,3\n", by_zone).refuses(&["rents.csv:4", "line 2"]);
 }
 
+#[test]
+fn a_mistake_in_a_cell_that_is_looked_up_names_its_own_file() {
+    with_rents(
+        "Zone,Rent\nwest,9\nnorth,2.5\nsouth,tbc\n",
+        r#"by = "Zone", take = "Rent""#,
+    )
+    .refuses(&["rents.csv:4", "tbc"]);
+}
+
 fn with_scale(scale: &str, area: &str) -> crate::case_files::Scratch {
     let settings = block(&format!(
         r#"table = "facilities"; file = "facilities.csv"; scale = {{ fixed_cost = {scale} }}"#

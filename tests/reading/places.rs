@@ -107,3 +107,14 @@ fn a_released_case_with_a_column_of_towns_reads_as_it_did() {
         .costs(290.0)
         .quietly();
 }
+
+#[test]
+fn a_mistake_in_the_file_of_places_is_not_blamed_on_the_sites() {
+    let scratch = with_customers("customer,demand,postal_code\nX,1,02108\n", "places = \"zips.csv\"")
+        .with("zips.csv", "postal_code,latitude,longitude\n02108,n/a,-71.07\n");
+    let message = scratch.refuses("check case");
+    assert!(
+        message.starts_with("zips.csv:2") && message.lines().count() == 1,
+        "{message}"
+    );
+}

@@ -75,7 +75,8 @@ impl Zone<'_> {
             point: x.zip(y).map(|(x, y)| PlanePoint { x, y }),
             kind: largest.kind.clone(),
         };
-        Customer::new(identity, largest.is_single_sourced, None, |column| {
+        // Each member has a source of its own, so the zone may have several. One for all would be dearer, and hard to pack.
+        Customer::new(identity, false, None, |column| {
             let tables = || {
                 self.members
                     .iter()

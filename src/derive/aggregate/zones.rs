@@ -147,6 +147,13 @@ impl Aggregate {
                 zones.len()
             ));
         }
+        if zones
+            .iter()
+            .any(|members| members.len() > 1 && case.customers[members[0]].is_single_sourced)
+        {
+            self.notes
+                .push("A zone isn't single-sourced, as each of its members may have another source.".to_owned());
+        }
         let (merged, zone_of) = case.with_zones(&zones, &demands);
         let names = case
             .customers

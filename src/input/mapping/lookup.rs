@@ -178,6 +178,7 @@ pub fn widened(
     unmatched.first_looked_up.get_or_insert(width);
 
     let mut wide = grid.derived();
+    let offset = wide.admit(other, grid);
     for row in 0..grid.len() {
         for column in 0..if row < header { grid.width(row) } else { width } {
             wide.push_from(grid, row, column);
@@ -191,7 +192,7 @@ pub fn widened(
             if let Some(found) = searched.keys.find(&key) {
                 for &(column, mark) in &searched.taken {
                     let (text, kind) = searched.cell(searched.rows[found], column, mark);
-                    wide.push_stored(&text, kind);
+                    wide.push_foreign(&text, kind, other, (searched.rows[found], column), offset);
                 }
             } else if !lookup.is_optional {
                 let message = format!(

@@ -7,7 +7,7 @@ use super::block::{ColumnFactor, Condition, Renaming, RowFilter, SourceBlock};
 use super::fields::{FieldList, FieldSource, SourceCell, SourceRecord};
 use super::lookup::Unmatched;
 use super::pattern::Pattern;
-use crate::case::{NameIndex, folded, undefused};
+use crate::case::{NameIndex, folded, narrowed, undefused};
 use crate::input::findings::{Findings, quoted};
 use crate::input::sheet::number::{self, Locale, Mark};
 use crate::input::sheet::{CellKind, Grid, value};
@@ -297,7 +297,8 @@ impl<'a> SourceRows<'a> {
     fn factor(&self, row: usize, column: usize, factor: &ColumnFactor) -> Result<f64, &'static str> {
         let grid = self.fields.frame.grid;
         let text = grid.name(row, column);
-        let number = number::ratio(text, self.mark.in_cell(grid.kind(row, column))).filter(|number| number.is_finite());
+        let number = number::ratio(&narrowed(text), self.mark.in_cell(grid.kind(row, column)))
+            .filter(|number| number.is_finite());
         match number {
             None if text.is_empty() => Err("but it must be a number; fill it in"),
             None => Err(value::why_not_a_number(text)),

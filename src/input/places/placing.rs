@@ -28,6 +28,8 @@ pub struct Placer<'a> {
     source: &'a CaseSource,
     /// It is filled when the first site needs it.
     gazetteer: Option<Gazetteer>,
+    /// A file of places has a mistake, which may be why a site has no place.
+    has_faulty_file: bool,
     remarks: Vec<Remark<'a>>,
     pub placings: Vec<Placing>,
 }
@@ -49,6 +51,7 @@ impl<'a> Placer<'a> {
         Self {
             source,
             gazetteer: None,
+            has_faulty_file: false,
             remarks: Vec::new(),
             placings: Vec::new(),
         }
@@ -97,9 +100,11 @@ impl<'a> Placer<'a> {
     }
 
     fn search(&mut self, address: Address, findings: &mut Findings) -> Result<Found, String> {
+        let errors_before = findings.error_count();
         let gazetteer = &*self
             .gazetteer
             .get_or_insert_with(|| gazetteer_of(self.source, findings));
+        self.has_faulty_file |= findings.error_count() > errors_before;
         let search = Search::new(gazetteer, address)?;
         search.find().map_err(|miss| match miss {
             Miss::Explained(cause) => cause,
@@ -119,7 +124,7 @@ impl<'a> Placer<'a> {
     /// A site without a place is a mistake, and a doubt a warning. But a case that states no format may be older than
     /// these columns, so there they are only notes unless some figure depends on the place.
     pub fn report(&self, case: &Case, findings: &mut Findings) {
-        if self.remarks.is_empty() {
+        if self.remarks.is_empty() || self.has_faulty_file {
             return;
         }
         let measured = measured_sites(case);

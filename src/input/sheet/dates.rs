@@ -13,18 +13,14 @@ pub type Span = RangeInclusive<NaiveDate>;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum DateOrder {
-    DayFirst,
-    MonthFirst,
-    YearFirst,
+    Dmy,
+    Mdy,
+    Ymd,
 }
 
 impl DateOrder {
     /// Each order, after what case.toml calls it.
-    pub const NAMED: [(&str, Self); 3] = [
-        ("dmy", Self::DayFirst),
-        ("mdy", Self::MonthFirst),
-        ("ymd", Self::YearFirst),
-    ];
+    pub const NAMED: [(&str, Self); 3] = [("dmy", Self::Dmy), ("mdy", Self::Mdy), ("ymd", Self::Ymd)];
 }
 
 /// The months in English, German, French, Spanish, Italian, Dutch and Portuguese, without accents.
@@ -142,11 +138,11 @@ fn months(year: &str, month: u32, count: u32) -> Option<Span> {
 fn of_three_numbers([first, second, third]: [&str; 3], order: DateOrder) -> Option<Span> {
     match order {
         _ if first.len() == 4 => day(first, short_number(second)?, third),
-        DateOrder::DayFirst => day(third, short_number(second)?, first),
-        DateOrder::MonthFirst => day(third, short_number(first)?, second),
+        DateOrder::Dmy => day(third, short_number(second)?, first),
+        DateOrder::Mdy => day(third, short_number(first)?, second),
         // Those who start with a year of two digits write the month and the day with two as well.
-        DateOrder::YearFirst if second.len() == 2 && third.len() == 2 => day(first, short_number(second)?, third),
-        DateOrder::YearFirst => None,
+        DateOrder::Ymd if second.len() == 2 && third.len() == 2 => day(first, short_number(second)?, third),
+        DateOrder::Ymd => None,
     }
 }
 
@@ -227,9 +223,9 @@ impl DateOrders {
 
         let mut orders: Vec<DateOrder> = trials.into_iter().map(|(order, ..)| order).collect();
         // Where dates are written with points, the month doesn't come first.
-        let mut doubtful = texts.filter(|text| read(text, DateOrder::DayFirst) != read(text, DateOrder::MonthFirst));
-        if orders.contains(&DateOrder::DayFirst) && doubtful.all(|text| without_time(text).contains('.')) {
-            orders.retain(|&order| order != DateOrder::MonthFirst);
+        let mut doubtful = texts.filter(|text| read(text, DateOrder::Dmy) != read(text, DateOrder::Mdy));
+        if orders.contains(&DateOrder::Dmy) && doubtful.all(|text| without_time(text).contains('.')) {
+            orders.retain(|&order| order != DateOrder::Mdy);
         }
         Self(orders)
     }

@@ -124,14 +124,47 @@ impl Grid {
                     self.push("");
                     continue;
                 };
-                let origin = other.origin(row, column).map(|origin| Origin {
-                    line: origin.line.saturating_add(offset),
-                    ..origin
-                });
-                self.push_cell(other.cell(row, column), other.kind(row, column), origin);
+                self.push_foreign(
+                    other.cell(row, column),
+                    other.kind(row, column),
+                    other,
+                    (row, column),
+                    offset,
+                );
             }
             self.end_row(other.line(row).saturating_add(offset));
         }
+    }
+
+    /// Lets cells of another file's grid be added, beside those of `own`. Returns what their lines are to be raised by.
+    pub fn admit(&mut self, other: &Grid, own: &Grid) -> u32 {
+        let of_cells = own.origins.iter().flatten().flatten().map(|origin| origin.line.get());
+        let of_rows = own.rows.iter().map(|row| row.line);
+        let of_files = own.further_files.iter().map(|&(offset, _)| offset);
+        let offset = of_cells
+            .chain(of_rows)
+            .chain(of_files)
+            .max()
+            .unwrap_or(0)
+            .saturating_add(1);
+        self.further_files.push((offset, other.file.clone()));
+        offset
+    }
+
+    /// Adds a cell that stands for one of another file, whose lines are raised by `offset`.
+    pub fn push_foreign(
+        &mut self,
+        cell: &str,
+        kind: CellKind,
+        other: &Grid,
+        (row, column): (usize, usize),
+        offset: u32,
+    ) {
+        let origin = other.origin(row, column).map(|origin| Origin {
+            line: origin.line.saturating_add(offset),
+            ..origin
+        });
+        self.push_cell(cell, kind, origin);
     }
 
     /// A copy that messages call by another name.

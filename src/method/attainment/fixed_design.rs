@@ -6,7 +6,7 @@ use super::caps::{meets, turning_point};
 use super::relaxation::Relaxation;
 use super::subset_sum::SubsetSums;
 use super::water_filling::{Release, WaterFilling, highest};
-use crate::objectives::{Caps, MEAN, Point, Probabilities, RISK, Recourse, SPREAD, Target};
+use crate::objectives::{Caps, MEAN, Point, Probabilities, RISK, SPREAD, Target};
 use crate::tolerances::{DESIGN_BOUND_PRECISION, FIGURE_ROUNDING, RISK_ROUNDING, RISK_STEP};
 
 /// A scenario is *capped* if it can exceed the budget but can't reach the highest level. Capped scenarios
@@ -87,8 +87,7 @@ impl<'a> FixedDesign<'a> {
     fn best_costs(&self) -> Option<Vec<f64>> {
         let target = self.target;
         let hard_limits = target.caps(f64::INFINITY);
-        let gains_by_waste = target.limits_variance() && target.recourse == Recourse::Free;
-        if !gains_by_waste {
+        if !target.gains_by_waste() {
             return meets(target, self.base, hard_limits).then(|| self.least.to_vec());
         }
         let mut costs = self.witness(hard_limits)?;

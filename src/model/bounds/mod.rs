@@ -35,7 +35,7 @@ pub use inequalities::Inequalities;
 pub use packing::add_packing;
 pub use reach::Reach;
 pub use tight_rows::add_tight_rows;
-pub use waste::{cheapest_move, may_waste_by_sending, wasteful_situations};
+pub use waste::{cheapest_move, ensure_room_for_waste, may_waste_by_sending, wasteful_situations};
 
 #[cfg(test)]
 mod tests;

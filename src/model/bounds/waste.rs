@@ -1,5 +1,7 @@
 //! The room that a plan needs to waste money, which it may do in a cheap scenario to lower the variance.
 
+use anyhow::{Result, bail};
+
 use super::assumptions::counts_goods;
 use super::reach::Reach;
 use crate::case::{Case, Customer, EconomyId, PeriodId, When};
@@ -27,6 +29,21 @@ fn can_overpay(case: &Case, economy: EconomyId) -> bool {
 /// lower.
 pub fn may_waste_by_sending(case: &Case) -> bool {
     case.scenarios.len() > 1 && !case.economies.keys().all(|economy| can_overpay(case, economy))
+}
+
+/// Refuses a case in which wasting a sum may take any number of units, so that no bound leaves room for it. That is so
+/// where a route earns back part of what it costs, and has no limit.
+pub fn ensure_room_for_waste(case: &Case) -> Result<()> {
+    if case.has_surpluses()
+        && may_waste_by_sending(case)
+        && let Some(step) = case.endless_earning_step()
+    {
+        bail!(
+            "the variance can't be traded with free recourse, as a plan may {step} without any limit, and waste any sum on that \
+             route; use --recourse optimal, or give the route a finite supply, capacity or max_demand"
+        );
+    }
+    Ok(())
 }
 
 /// The least that moving a unit costs, where it costs anything, given each column's activity and discounted cost.

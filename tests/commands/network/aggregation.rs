@@ -102,6 +102,21 @@ fn large_and_special_customers_stay_apart() {
 }
 
 #[test]
+fn single_sourced_customers_need_not_share_their_zones_source() {
+    let desk = Desk::new();
+    desk.case(
+        "case",
+        &[
+            ("facilities", "facility,fixed_cost,capacity\nA,10,15\nB,10,15\n"),
+            ("customers", "customer,demand,single_source\nP,10,yes\nQ,10,yes\n"),
+            ("arcs", "from,to,cost\nfacilities,customers,1\n"),
+        ],
+    );
+    aggregated(&desk, "--zones 1");
+    assert_near(least_mean(&desk, "small"), 40.0, 1e-9);
+}
+
+#[test]
 fn a_family_costs_what_its_products_do_and_takes_their_components() {
     let desk = Desk::new();
     desk.case(

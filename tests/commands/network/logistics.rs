@@ -209,3 +209,48 @@ fn a_design_that_sometimes_misses_still_has_intervals() {
         );
     }
 }
+
+/// Each unit of junk wastes only 1, so it takes 990 of them to make both scenarios cost 1,101.
+#[test]
+fn waste_on_a_route_that_earns_is_bounded_or_refused() {
+    let with_supply = |supply: &str| {
+        let desk = Desk::new();
+        desk.case(
+            "case",
+            &[
+                (
+                    "suppliers",
+                    &format!("supplier,product,supply,unit_cost\nS,junk,{supply},-10\nT,good,inf,0\n"),
+                ),
+                ("facilities", "facility,fixed_cost,capacity\nF,1,inf\n"),
+                (
+                    "customers",
+                    "customer,product,scenario,demand,max_demand\nDump,junk,,0,inf\nX,good,low,10,\nX,good,high,100,\n",
+                ),
+                ("scenarios", "scenario,probability\nlow,0.5\nhigh,0.5\n"),
+                ("arcs", "from,to,cost\nS,F,0\nT,F,0\nF,Dump,11\nF,X,11\n"),
+            ],
+        );
+        desk
+    };
+    let limited = with_supply("5000").table("run case --minimize variance");
+    assert_near(number(&limited[0], "mean"), 1101.0, 1e-6);
+
+    let desk = with_supply("inf");
+    for command in [
+        "run case --minimize variance",
+        "frontier case",
+        "build case --minimize variance",
+    ] {
+        desk.scdgen(command)
+            .exits(2)
+            .says("ship junk from S to F without any limit");
+    }
+    for command in [
+        "run case",
+        "run case --minimize variance --recourse optimal",
+        "frontier case --recourse optimal",
+    ] {
+        assert_near(number(&desk.table(command)[0], "mean"), 606.0, 1e-9);
+    }
+}
