@@ -4,7 +4,9 @@ use anyhow::{Result, ensure};
 use chrono::NaiveDate;
 
 use super::record::{Record, is_default, table_text};
-use crate::case::{Case, Economy, EconomyId, Identity, NameIndex, ProductId, ServiceLevel, Standing, When, defused};
+use crate::case::{
+    Case, Economy, EconomyId, Identity, NameIndex, ProductId, ServiceLevel, Standing, When, defused, is_whole_role,
+};
 use crate::input::EVERY_PRODUCT;
 use crate::input::schema::{
     ACTUALS, ARCS, BOM, CUSTOMERS, FACILITIES, GOALS, HISTORY, PERIODS, PRODUCTION, PRODUCTS, RATES, RULES, SCENARIOS,
@@ -336,12 +338,25 @@ fn goals(case: &Case) -> Vec<Record<'_>> {
     records.collect()
 }
 
+/// Whether a case that states format 3 would take some site for a group of the others. One that states none doesn't.
+fn has_site_named_as_group(case: &Case) -> bool {
+    let identities = || case.sites().map(|site| case.identity(site));
+    let kinds = NameIndex::of(identities().filter_map(|identity| identity.kind.as_deref()));
+    identities()
+        .filter(|identity| identity.kind.is_none() && identity.place.is_none() && identity.point.is_none())
+        .any(|Identity { name, .. }| is_whole_role(name) || name.contains('|') || kinds.find(name).is_some())
+}
+
 /// The text of case.toml, with only the settings that differ from their defaults.
 fn settings(case: &Case) -> String {
     // The earliest format that holds the case lets earlier releases read it too.
-    let format = if case.needs_format_3() { 3 } else { 2 };
+    let format = match case.needs_format_3() {
+        false => "format = 2\n",
+        true if has_site_named_as_group(case) => "",
+        true => "format = 3\n",
+    };
     let name = toml::Value::from(case.name.as_str());
-    let mut text = format!("format = {format}\nname = {name}\n");
+    let mut text = format!("{format}name = {name}\n");
     if let Some(budget) = case.budget {
         text += &format!("budget = {}\n", exact(budget));
     }

@@ -6,8 +6,30 @@ use crate::case::{Case, Standing};
 use crate::input::listed;
 use crate::method::Settings;
 use crate::planning::{NearestPlan, Planner};
+use crate::results::columns::{
+    BASE_DESIGN_MEAN, CLOSED, Column, INCREASE, MISS_PROBABILITY, MISSED_DEMAND, MISSED_SERVICE, MISSED_SHARE,
+    NEAREST_MEAN, OPENED, REGRET, RELAXED, RELAXED_INCREASE, RELAXED_MEAN, RETIMED,
+};
 use crate::results::{BrokenLimit, Job, Row, Solved, Status};
 use crate::text::rounded;
+
+/// The columns that set a row beside the base design.
+pub const CONTRASTS: &[&Column] = &[
+    &OPENED,
+    &CLOSED,
+    &BASE_DESIGN_MEAN,
+    &INCREASE,
+    &REGRET,
+    &RETIMED,
+    &RELAXED,
+    &RELAXED_MEAN,
+    &RELAXED_INCREASE,
+    &MISS_PROBABILITY,
+    &MISSED_DEMAND,
+    &MISSED_SERVICE,
+    &MISSED_SHARE,
+    &NEAREST_MEAN,
+];
 
 pub const HISTORY: &str = "history";
 

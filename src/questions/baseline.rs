@@ -4,7 +4,7 @@ use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::as_it_is::{HISTORY, history_row, today_row};
+use super::as_it_is::{CONTRASTS, HISTORY, history_row, today_row};
 use super::presenting::{bar_lines, bar_of, change_from_first, change_title};
 use super::question::{Answers, Question, Work};
 use crate::case::Case;
@@ -14,7 +14,7 @@ use crate::objectives::Objective;
 use crate::options::Selection;
 use crate::planning::Planner;
 use crate::report::{Headline, names, printable};
-use crate::results::columns::{CLOSED, INCREASE, OPENED, RELAXED, RELAXED_INCREASE, RELAXED_MEAN, RETIMED};
+use crate::results::columns::MISSES_NOTE;
 use crate::results::{
     Account, Bar, BarChart, BarLine, Books, BrokenLimit, Cell, Chart, Finding, Job, Performed, Row, Sheet, Table,
     difference,
@@ -122,15 +122,7 @@ impl Question for Baseline {
         table.topic.title = Some("Baseline");
         table.topic.history = Some(HISTORY.to_owned());
         table.topic.today = Some(TODAY);
-        table.topic.columns = &[
-            &OPENED,
-            &CLOSED,
-            &INCREASE,
-            &RETIMED,
-            &RELAXED,
-            &RELAXED_MEAN,
-            &RELAXED_INCREASE,
-        ];
+        table.topic.columns = CONTRASTS;
         let Some(base) = table.rows.get(BASE_PLACE).cloned() else {
             return;
         };
@@ -153,6 +145,9 @@ impl Question for Baseline {
         table.notes.push(format!("{agreement}."));
         table.notes.extend(unmatched_note(&accounts));
         table.notes.extend(self.basis.clone());
+        if table.rows.iter().any(|row| row.variation.misses.is_some()) {
+            table.notes.push(MISSES_NOTE.to_owned());
+        }
         if broken.iter().any(|broken| broken.allowed.is_some()) {
             table.notes.push(
                 "today and base keep the limits that the history broke, which makes their savings smaller.".to_owned(),

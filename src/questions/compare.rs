@@ -8,7 +8,7 @@ use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::as_it_is::{HISTORY, history_row, today_row};
+use super::as_it_is::{CONTRASTS, HISTORY, history_row, today_row};
 use super::presenting::{bar_lines, bar_of, change_from_first, change_title};
 use super::question::{Answers, JobList, Question, Work};
 use super::settled::Settled;
@@ -18,10 +18,7 @@ use crate::objectives::{Objective, SPREAD, Target};
 use crate::options::Selection;
 use crate::planning::{KeptDesign, Planner, among_rows_of};
 use crate::report::{Headline, Money, changes, names, printable};
-use crate::results::columns::{
-    BASE_DESIGN_MEAN, CLOSED, INCREASE, MISS_PROBABILITY, MISSED_DEMAND, MISSED_SERVICE, MISSED_SHARE, MISSES_NOTE,
-    NEAREST_MEAN, OPENED, REGRET, RELAXED, RELAXED_INCREASE, RELAXED_MEAN, RETIMED,
-};
+use crate::results::columns::{BASE_DESIGN_MEAN, MISSES_NOTE};
 use crate::results::{Bar, BarChart, Chart, Figures, Job, Performed, Row, Solved, Status, Table, difference};
 use crate::text::sha256;
 use crate::two_stage::Design;
@@ -150,22 +147,7 @@ impl Question for Compare {
             .push(table.always_open_note("in the base and in every what-if that has a plan"));
 
         table.topic.title = Some("What-ifs");
-        table.topic.columns = &[
-            &OPENED,
-            &CLOSED,
-            &BASE_DESIGN_MEAN,
-            &INCREASE,
-            &REGRET,
-            &RETIMED,
-            &RELAXED,
-            &RELAXED_MEAN,
-            &RELAXED_INCREASE,
-            &MISS_PROBABILITY,
-            &MISSED_DEMAND,
-            &MISSED_SERVICE,
-            &MISSED_SHARE,
-            &NEAREST_MEAN,
-        ];
+        table.topic.columns = CONTRASTS;
         table.topic.columns_note = Some(columns_note(table, target));
         table.topic.chart = Some(chart(table));
         table.topic.opening = Some(Headline::opening(table, Some(0), |headline| {

@@ -1,6 +1,6 @@
 //! Order lines with dates, the demand that follows from them, and rows about groups of sites.
 
-use crate::support::{Outcome, read};
+use crate::support::{Outcome, load, on_disk, read};
 
 const YEAR: &str = "history_start = 2026-01-01\nhistory_end = 2026-12-31\n";
 
@@ -127,4 +127,18 @@ fn a_ledgers_mistakes_name_their_lines() {
     let with_ledger = |ledger| read(&[("history.csv", "from,to,quantity\nA,X,1\n"), ("actuals.csv", ledger)]);
     with_ledger("category,amount\nRent,10\nFreight,n/a\n").refuses(&["actuals.csv:3", "n/a"]);
     with_ledger("category,amount\nRent,10\nFreight,5\nTotal,15\n").refuses(&["actuals.csv:4", "Total"]);
+}
+
+#[test]
+fn an_earlier_site_with_a_groups_name_is_still_a_site_once_tidied() {
+    let scratch = on_disk(&[
+        ("customers.csv", "customer,demand,max_demand\nX,40,\ncustomers,30,31\n"),
+        ("arcs.csv", "from,to,cost\nA,X,1\nA,customers,5\n"),
+    ]);
+    scratch.tidied();
+    for case in ["case", "tidy"] {
+        load(scratch.path(case))
+            .costs(290.0)
+            .warns(&["taken for a site of its own"]);
+    }
 }

@@ -237,13 +237,13 @@ fn waste_on_a_route_that_earns_is_bounded_or_refused() {
     assert_near(number(&limited[0], "mean"), 1101.0, 1e-6);
 
     let desk = with_supply("inf");
-    for command in [
-        "run case --minimize variance",
-        "frontier case",
-        "build case --minimize variance",
+    for (command, code) in [
+        ("run case --minimize variance", 1),
+        ("frontier case", 2),
+        ("build case --minimize variance", 2),
     ] {
         desk.scdgen(command)
-            .exits(2)
+            .exits(code)
             .says("ship junk from S to F without any limit");
     }
     for command in [
