@@ -35,7 +35,7 @@ def client(bench: Bench) -> None:
         is_met = run.seconds <= UNITS * session.unit and run.megabytes < MEGABYTES
         show(f"client, {work}: {UNITS} units", f"{session.cost(run)}: {verdict(is_met)}", "", "")
 
-    baseline = timed(SCDGEN, "baseline", case, "--gap", 0.001, "--format", "csv", "--sheet", "cost_categories")
+    baseline = timed(SCDGEN, "baseline", case, "--gap", 0.001, "--format", "csv", "--sheet", "ledger")
     judge("the baseline with 30 candidates, to 0.1%", baseline)
     errors = {row["category"]: float(row["error"]) for row in baseline.rows() if row["error"]}
     inventory = errors.pop(INVENTORY)

@@ -70,7 +70,7 @@ def stress(case: CaseLike, design: DesignLike | None = None, **options: Unpack[O
 def baseline(case: CaseLike, **options: Unpack[Options]) -> Table:
     """Runs the network as its history, reroutes the same sites, and finds the best design.
 
-    The rows are "history", "today" and "base". The sheet "cost_categories" holds them against the ledger, and the
+    The rows are "history", "today" and "base". The sheet "ledger" holds them against the actuals, and the
     others are "savings" and "broken_limits".
     """
     case = as_case(case)

@@ -156,11 +156,11 @@ pub fn stress(case: &Case, design: Option<&ChosenDesign>, options: &Options) -> 
 }
 
 /// Runs the network as its history, reroutes the same sites, and finds the best design. The rows are `history`, `today` and
-/// `base`, and the [sheets](Table::sheet) are `cost_categories`, `savings` and `broken_limits`.
+/// `base`, and the [sheets](Table::sheet) are `ledger`, `savings` and `broken_limits`.
 ///
 /// ```
 /// let table = scdgen::baseline(&scdgen::Case::load("cases/bakery")?, &Default::default())?;
-/// let errors = table.sheet("cost_categories").into_iter().flat_map(|sheet| sheet.column("error"));
+/// let errors = table.sheet("ledger").into_iter().flat_map(|sheet| sheet.column("error"));
 /// assert!(errors.filter_map(scdgen::Cell::number).all(|error| error.abs() < 0.02));
 /// # Ok::<(), anyhow::Error>(())
 /// ```

@@ -131,12 +131,7 @@ impl Account {
             ]
         };
         let columns = "category actual history difference error today base";
-        Sheet::new(
-            "cost_categories",
-            "Costs by category",
-            columns,
-            accounts.iter().map(cells),
-        )
+        Sheet::new("ledger", "Costs by category", columns, accounts.iter().map(cells))
     }
 }
 

@@ -192,7 +192,7 @@ fn a_smaller_case_still_has_a_baseline() {
     let desk = Desk::new();
     desk.scdgen("aggregate cases/bakery --zones 12 --products family --out small")
         .exits(0);
-    let lines = desk.table("baseline small --sheet cost_categories");
+    let lines = desk.table("baseline small --sheet ledger");
     assert!(
         lines.len() == 4 && lines.iter().all(|line| number(line, "error").abs() < 0.03),
         "{lines:?}"

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use calamine::{Reader, Xlsx};
+
 use crate::dice::Dice;
 use crate::support::{Desk, Record, assert_near, column, number, records};
 
@@ -51,7 +53,7 @@ fn line<'a>(rows: &'a [Record], category: &str) -> &'a Record {
 fn the_three_rows_stand_beside_the_ledger() {
     let desk = company(&[]);
     assert_means(&desk, [540.0, 390.0, 200.0]);
-    let lines = desk.table("baseline case --sheet cost_categories");
+    let lines = desk.table("baseline case --sheet ledger");
     for (name, value) in [
         ("actual", 200.0),
         ("history", 220.0),
@@ -109,7 +111,7 @@ fn each_period_has_its_own_lines_and_the_ledger_is_not_discounted() {
         ),
     ]);
     assert_means(&desk, [270.0 + 0.5 * 350.0, 270.0 + 0.5 * 290.0, 120.0 + 0.5 * 140.0]);
-    let lines = desk.table("baseline case --sheet cost_categories");
+    let lines = desk.table("baseline case --sheet ledger");
     assert_near(number(line(&lines, "Freight"), "history"), 90.0, 1e-8);
 }
 
@@ -194,6 +196,9 @@ fn a_run_folder_gives_the_same_baseline_in_every_format() {
     assert_eq!(desk.scdgen("report run").exits(0).out, printed);
     let flows = records(&desk.read("run/plans/history/flows.csv"));
     assert!(flows.iter().any(|flow| flow["from"] == "B" && flow["to"] == "X"));
+    desk.shell("\"$SCDGEN\" report run --format xlsx > book.xlsx").exits(0);
+    let book: Xlsx<_> = calamine::open_workbook(desk.path("book.xlsx")).unwrap();
+    assert_eq!(book.sheet_names()[..3], ["results", "ledger", "savings"]);
     for format in ["markdown", "latex", "html"] {
         let report = desk.scdgen(&format!("report run --format {format}")).exits(0).out;
         assert!(
@@ -212,12 +217,12 @@ fn a_case_without_a_history_is_told_what_it_lacks() {
 fn the_bakery_matches_its_ledger_once_it_has_the_surcharge() {
     let desk = Desk::new();
     let delivery_error = |case: &str| {
-        let lines = desk.table(&format!("baseline {case} --sheet cost_categories"));
+        let lines = desk.table(&format!("baseline {case} --sheet ledger"));
         number(line(&lines, "Delivery"), "error")
     };
     for case in ["bakery", "bakery.xlsx"] {
         desk.scdgen(&format!("init {case} --example bakery")).exits(0);
-        let lines = desk.table(&format!("baseline {case} --strict --sheet cost_categories"));
+        let lines = desk.table(&format!("baseline {case} --strict --sheet ledger"));
         assert!(lines.len() == 4 && lines.iter().all(|line| number(line, "error").abs() < 0.012));
     }
     desk.write(
