@@ -7,6 +7,7 @@ use clap::ValueEnum;
 
 use crate::case::Case;
 use crate::derive::{Aggregation, Sampler};
+use crate::errors::blame_options;
 use crate::export::{CaseFiles, Example};
 use crate::input::{StoredCell, TableInput, draft_settings};
 use crate::options::Options;
@@ -190,7 +191,7 @@ pub fn aggregate(case: &Case, how: &Aggregation, options: &Options) -> Result<(C
     options.watch(|monitor| {
         case.remarks.pass_on(options.is_strict, monitor)?;
         let settings = options.solving.settings(None, options.jobs, monitor)?;
-        let smaller = SmallerCase::of(case, how)?;
+        let smaller = SmallerCase::of(case, how).map_err(blame_options)?;
         let document = smaller.describe(case, &options.selection.measures.operating(), &settings)?;
         Ok((smaller.case, Table::of_document(document)))
     })

@@ -138,7 +138,7 @@ fn no_command_hides_from_that_test_and_each_target_exists() {
 #[test]
 fn each_option_that_the_prose_names_exists() {
     const OF_OTHER_PROGRAMS: &str =
-        "cores snakefile solution_file no-default-features open git path locked earlier public limit";
+        "cores snakefile solution_file no-default-features open git path locked earlier public limit unit";
     let manual = Desk::new().scdgen("man").exits(0).out.replace("\\-", "-");
     for page in pages() {
         for code in prose(&read(&page)).split('`').skip(1).step_by(2) {

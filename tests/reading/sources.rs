@@ -357,13 +357,14 @@ fn public_cases_as_their_authors_saved_them() {
         let settings = in_project(&format!("tests/fixtures/as-found/{name}.toml"));
         let scratch = copy_of(&folder).with("case.toml", fs::read(settings).unwrap());
         load(scratch.path("case")).costs(cost).quietly();
-        // Two have units that only their owners know.
         let scratch = copy_of(&folder);
         scratch.succeeds("import case");
         let drafted = load(scratch.path("case"));
-        drafted.case();
-        if !["plants", "us49"].contains(&name) {
-            drafted.costs(cost);
+        match name {
+            // Its units are known only to its owner.
+            "plants" => drop(drafted.warns(&["not on each load"])),
+            "us49" => drop(drafted.refuses(&["no table has the costs of lanes"])),
+            _ => drop(drafted.costs(cost)),
         }
     }
 }
