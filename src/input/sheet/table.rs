@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::grid::CellKind;
 use super::number::{self, Locale, Mark};
-use super::part::{Constant, TablePart};
+use super::part::{Constant, TablePart, toml_text};
 use super::{header_checks, unread, value};
 use crate::case::{Holds, InputColumn, Measure};
 use crate::input::findings::{Findings, quoted};
@@ -188,6 +188,18 @@ impl<'a> InputTable<'a> {
             }
             Storage::Cells { index, .. } => grid.cell_at(bound.grid_row(row), index),
         }
+    }
+
+    /// Reports a row whose `name`, under the column `key`, is that of a total.
+    pub fn refuse_total(&self, row: usize, key: &str, name: &str, findings: &mut Findings) {
+        let skipping = self
+            .part(row)
+            .advice(format_args!("skip = {{ {key} = {} }}", toml_text(name)));
+        let message = format!(
+            "{} looks like a row of totals, not a {key}; remove it, or {skipping}",
+            quoted(name)
+        );
+        findings.error(self.at(row), message);
     }
 
     /// The header of each column that is read, in each part.

@@ -2,7 +2,7 @@
 
 use crate::case::{NameIndex, quoted};
 use crate::input::findings::Findings;
-use crate::input::sheet::{InputTable, toml_text};
+use crate::input::sheet::InputTable;
 use crate::input::vocabulary::is_total;
 
 /// Each category once. A ledger has several accounts for one, so their rows are added up.
@@ -19,14 +19,7 @@ pub fn read(table: &InputTable, findings: &mut Findings) -> Vec<(String, f64)> {
             continue;
         };
         if is_total(name) && table.rows().len() > 1 {
-            let skipping = table
-                .part(row)
-                .advice(format_args!("skip = {{ category = {} }}", toml_text(name)));
-            let message = format!(
-                "{} looks like a row of totals, not a category; remove it, or {skipping}",
-                quoted(name)
-            );
-            findings.error(table.at(row), message);
+            table.refuse_total(row, "category", name, findings);
         }
         if amount.is_none() && amount_slot.is_some() {
             findings.error(

@@ -6,8 +6,8 @@ use crate::case::{NameIndex, Period, limits};
 use crate::input::findings::{Findings, quoted};
 use crate::input::location::Location;
 use crate::input::schema::DISCOUNT_RATE;
+use crate::input::sheet::InputTable;
 use crate::input::sheet::dates::{DateOrder, DateOrders, Span};
-use crate::input::sheet::{InputTable, toml_text};
 use crate::input::vocabulary::is_total;
 
 /// The highest discount factor. A factor above 1 lets one period stand for several like it.
@@ -66,17 +66,6 @@ fn refuse_discount_rate(table: &InputTable, findings: &mut Findings) {
         let remedy = "give each period its discount_factor, such as 1, 0.926, 0.857 for 8% a period";
         findings.error(rate.part.header_at(), format_args!("{message}; {remedy}"));
     }
-}
-
-fn refuse_total(table: &InputTable, row: usize, name: &str, findings: &mut Findings) {
-    let skipping = table
-        .part(row)
-        .advice(format_args!("skip = {{ period = {} }}", toml_text(name)));
-    let message = format!(
-        "{} looks like a row of totals, not a period; remove it, or {skipping}",
-        quoted(name)
-    );
-    findings.error(table.at(row), message);
 }
 
 fn check_factor(factor: f64, name: &str, at: Location, findings: &mut Findings) {
@@ -197,7 +186,7 @@ pub fn read(
             return single();
         }
         if is_total(name) && row_count > 1 {
-            refuse_total(table, row, name, findings);
+            table.refuse_total(row, "period", name, findings);
         }
         let index = names.add(name);
         if let Some(first) = places.get(index) {
