@@ -11,6 +11,7 @@ import solving
 from client import client
 from company import ROWS, company
 from earlier import earlier
+from greenfield import greenfield
 from harness import Bench
 from heuristics import SWITCHES, heuristics
 from questions import questions
@@ -19,7 +20,7 @@ USUAL: list[Callable[[Bench], None]] = [
     *(solving.goals, solving.networks, solving.public, solving.benders, solving.textbook, sizes.writing),
     *(solving.alone, questions, limits.early, limits.saving, sizes.growth, sizes.orders),
 ]
-PARTS = {part.__name__: part for part in [*USUAL, earlier, company, client, heuristics]}
+PARTS = {part.__name__: part for part in [*USUAL, earlier, company, client, greenfield, heuristics]}
 
 
 def main() -> None:
@@ -29,7 +30,7 @@ def main() -> None:
     parser.add_argument("--limit", type=float, default=60, help="seconds for each side of a least mean")
     parser.add_argument("--seed", type=int, default=2, help="of the generated cases, but for those with periods")
     parser.add_argument("--earlier", type=Path, help="another build of scdgen, for `earlier` and `company`")
-    choice = parser.add_argument_group("for the parts `company`, `client` and `heuristics`; repeat an option for more")
+    choice = parser.add_argument_group("for the parts from `company` to `heuristics`; repeat an option for more")
     choice.add_argument("--case", action="append", default=[], help="only this case, such as sized or 'rl1304-*'")
     choice.add_argument("--row", action="append", default=[], choices=[*ROWS, *SWITCHES], help="only these rows")
     choice.add_argument("--without", action="append", default=[], choices=["earlier", "highs"], help="omit a peer")

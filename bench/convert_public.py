@@ -1,7 +1,8 @@
 """Turn a public benchmark file into a case: convert_public.py FILE OUT_DIR [NUMBER].
 
 The name of FILE says what it is. NUMBER is the capacity of capa, capb and capc, or the number of medians among the
-points of a .tsp file. optima.csv has the least means of all but those.
+points of a .tsp file. Without it, those are customers on a plane, for `greenfield --like Depot`. optima.csv has the
+least means of all other files.
 """
 
 import json
@@ -174,11 +175,16 @@ def lane_design(text: str, folder: Path, _: str | None) -> None:
 
 def medians(text: str, folder: Path, count: str | None) -> None:
     """Each point is a site and a customer. The p-median literature rounds distances down."""
-    if count is None:
-        sys.exit("give the number of medians")
     lines = (line.split() for line in text.split("NODE_COORD_SECTION")[1].splitlines())
     points = [(float(words[1]), float(words[2])) for words in lines if len(words) == 3]
     customers = [f"C{j + 1}" for j in range(len(points))]
+    if count is None:
+        write(
+            folder, "facilities.csv", "facility,fixed_cost,capacity,status,x,y", [("Depot", 0, "inf", "closed", 0, 0)]
+        )
+        write(folder, "customers.csv", "customer,demand,x,y", [(customers[j], 1, *at) for j, at in enumerate(points)])
+        write(folder, "arcs.csv", "from,to,cost_per_distance", [("facilities", "customers", 1)])
+        return
     write(
         folder, "facilities.csv", "facility,fixed_cost,capacity", [(f"F{i + 1}", 0, "inf") for i in range(len(points))]
     )

@@ -29,6 +29,7 @@ SWITCHES = {
     "crossover": "neighbourhoods",
     "restart": "restarts",
     "swaps": "swapped_designs",
+    "medians": "median_searches",
     "refitting": "simplified_programs",
     "neighbourhood_failures": "priced_neighbourhoods",
 }

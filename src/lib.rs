@@ -25,7 +25,7 @@
 //! |---|---|
 //! | `run`, `frontier`, `weights` | [`solve`], [`frontier`], [`weights`] |
 //! | `evaluate`, `compare`, `sweep`, `stress`, `explore` | [`evaluate`], [`compare`], [`sweep`], [`stress`], [`explore`] |
-//! | `baseline`, `aggregate` | [`baseline`], [`aggregate`] |
+//! | `baseline`, `aggregate`, `greenfield` | [`baseline`], [`aggregate`], [`greenfield`] |
 //! | `analyze`, `sample`, `replicate` | [`analyze`], [`sample`], [`replicate`] |
 //! | `init`, `import`, `check`, `rate`, `tidy` | [`Example::save`], [`import`], [`check`], [`rate`], [`Case::save`] |
 //! | `build`, `collect`, `report`, `task`, `tasks` | [`build`], [`collect`], [`report`], [`task`], [`tasks`] |
@@ -93,6 +93,7 @@ mod program;
 mod questions;
 mod report;
 mod results;
+mod siting;
 mod solver;
 mod stored;
 mod templates;
@@ -119,9 +120,10 @@ pub use method::pareto::frontier::Scalarization;
 pub use monitor::{BestSoFar, Cancellation, Progress, SearchPhase};
 pub use objectives::{Foresight, Objective, Recourse};
 pub use options::{Cluster, Message, ModelFormat, Options};
-pub use questions::{Concession, Measure};
+pub use questions::{Concession, Greenfield, Measure};
 pub use report::{ReportFormat, Style};
 pub use results::{Cell, Figures, PlanTable, Row, Sheet, Status, Sweep, Table, TradeOff, Variation};
+pub use siting::Among;
 pub use workflow::Exploration;
 pub use workflow::goal_weights::Units;
 pub use workflow::rate::RateQuery;

@@ -227,6 +227,23 @@ pub const FIRST_TRIAL: f64 = 2e-4;
 /// A move of an item must gain this share of a typical cost, so that rounding can't make moves cycle.
 pub const LEAST_GAIN: f64 = 1e-6;
 
+// Siting.
+
+/// A distance is lowered by this share before a bound rests on it, as an arcsine near 1 keeps only half of its digits.
+pub const DISTANCE_ROUNDING: f64 = 1e-8;
+/// It is also lowered by this share of the globe's radius, which is more than the rounding of a place's coordinates.
+pub const PLACE_ROUNDING: f64 = 1e-13;
+/// A price's steps are measured by at least this share of a typical cost, so that they never stop for good.
+pub const LEAST_SCALE: f64 = 1e-9;
+/// A margin within this share of the edge of its bin is on it, though it was worked out in another order.
+pub const ON_EDGE: f64 = 1e-9;
+/// A design is better than another if it is estimated to cost less by this share, which is above single precision.
+pub const BETTER_DESIGN: f64 = 2e-7;
+/// A site is moved until its steps are this share of its mean distance. Its cost is then off by about the square of that.
+pub const FINEST_MOVE: f64 = 5e-4;
+/// Where sites may be anywhere, no bound is looked for that is nearer than this share of what depends on their places.
+pub const FINEST_AREAS: f64 = 3e-4;
+
 // The extensive form. Solvers hold its rows to 1e-7 or so.
 
 /// The shares by which the incumbent's caps are loosened. A solver that fails with one is tried with the next.

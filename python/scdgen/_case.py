@@ -11,6 +11,7 @@ from ._errors import CaseWarning, warn
 from ._inputs import PathLike, TableLike, case_inputs
 from ._options import listed
 from ._places import Places
+from ._table import Table
 
 Example = Literal[
     "starter",
@@ -96,6 +97,11 @@ class Case:
         """Writes those files in a folder, or as a workbook if `path` ends in .xlsx. No file is ever overwritten."""
         with self._places:
             self._native.save(path)
+
+    def with_sites_of(self, table: Table) -> Case:
+        """This case with each site that `greenfield` found in it as a candidate."""
+        call = Call()
+        return Case(call.run(call.native.with_sites_of, self._native, table._native), call.places)
 
     def __repr__(self) -> str:
         return f"<scdgen.Case {self.name!r}>"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from typing import TYPE_CHECKING, Any, Literal, Mapping, Sequence, Union
+from typing import TYPE_CHECKING, Any, Iterable, Literal, Mapping, Sequence, Union
 
 from . import _native
 from ._case import Case, CaseLike, Sampler, as_case, as_sampler, call_on
@@ -16,7 +16,7 @@ from ._table import Row, Table
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-__all__ = ["aggregate", "baseline", "compare", "evaluate", "replicate", "stress", "sweep"]
+__all__ = ["aggregate", "baseline", "compare", "evaluate", "greenfield", "replicate", "stress", "sweep"]
 
 DesignLike = Union[Row, Table, str, Sequence[str], Frame, "os.PathLike[str]"]
 Names = Union[str, int, Sequence[str], None]
@@ -95,6 +95,31 @@ def aggregate(
     how = {"zones": zones, "products": products, "scenarios": scenarios}
     smaller, table = call.run(call.native.aggregate, case._native, how)
     return Case(smaller, case._places), call.announced(table)
+
+
+def greenfield(
+    case: CaseLike,
+    like: str,
+    *,
+    sites: int | Iterable[int] | None = None,
+    among: Literal["customers", "towns", "anywhere"] = "customers",
+    min_population: int | None = None,
+    bands: Sequence[float] | None = None,
+    minimize: Literal["mean", "cvar"] = "mean",
+    **options: Unpack[Options],
+) -> Table:
+    """Finds how many sites there should be and where, as copies of the facility `like`.
+
+    `sites=range(1, 11)` gives a row for each number of sites, existing ones included. Without it, the number is chosen
+    too. The sheets are "sites", "costs", "service" and "territories". `Case.with_sites_of` goes on from the table.
+    """
+    counts = listed(sites)
+    if sites is not None and not counts:
+        raise OptionError("sites is empty; to have the number chosen, leave it out")
+    case = as_case(case)
+    call = call_on(case, "greenfield", Options, options, minimize=minimize, bands=listed(bands))
+    request = {"like": str(like), "sites": counts, "among": among, "min_population": min_population}
+    return call.table(call.native.greenfield, case._native, request)
 
 
 def compare(

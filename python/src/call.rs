@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use scdgen::{Aggregation, Example, Options, Parameter, Replications, Sweep, Units, WhatIf};
+use scdgen::{Aggregation, Example, Greenfield, Options, Parameter, Replications, Sweep, Units, WhatIf};
 
 use crate::cases::{Case, Design, Input, Sampler};
 use crate::exploring::Dialogue;
@@ -128,6 +128,20 @@ impl Call {
         how = with(how, arguments.get("scenarios")?, Aggregation::scenarios);
         let (smaller, table) = self.run(py, move |options| scdgen::aggregate(&case.0, &how, options))?;
         Ok((Case::of(smaller), Table(table)))
+    }
+
+    fn greenfield(&self, py: Python, case: Case, arguments: &Bound<PyDict>) -> PyResult<Table> {
+        let arguments = Arguments(arguments);
+        let mut request = Greenfield::like(arguments.get::<String>("like")?.unwrap_or_default());
+        request = request.sites(arguments.list::<usize>("sites")?);
+        request = with(request, arguments.word("among")?, Greenfield::among);
+        request = with(request, arguments.get("min_population")?, Greenfield::min_population);
+        self.table(py, move |options| scdgen::greenfield(&case.0, &request, options))
+    }
+
+    fn with_sites_of(&self, py: Python, case: Case, table: &Table) -> PyResult<Case> {
+        let table = table.0.clone();
+        self.read(py, move || case.0.with_sites_of(&table)).map(Case::of)
     }
 
     fn draft_settings(&self, py: Python, folder: PathBuf) -> PyResult<String> {

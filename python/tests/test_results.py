@@ -45,6 +45,11 @@ SAME_WORK = {
     ),
     "run cases/recycler": lambda: scdgen.solve("cases/recycler"),
     "baseline cases/bakery": lambda: scdgen.baseline("cases/bakery"),
+    "greenfield cases/depots --like Dartford --sites 2..3 --among towns --min-population 300000 --bands 150": lambda: (
+        scdgen.greenfield(
+            "cases/depots", "Dartford", sites=range(2, 4), among="towns", min_population=300_000, bands=[150]
+        )
+    ),
     "aggregate cases/bakery --zones 12 --products family --out smaller": lambda: scdgen.aggregate(
         "cases/bakery", zones=12, products="family"
     )[1],
@@ -218,3 +223,15 @@ def test_a_model_is_solved_elsewhere_and_collected(tiny):
         scdgen.solve(scdgen.Case.from_tables(tiny), solver="highs", solver_options={"presolve": "off"}).row().mean
         == 212
     )
+
+
+def test_the_sites_that_greenfield_finds_become_candidates():
+    case = scdgen.Case.example("depots")
+    table = scdgen.greenfield(case, "Dartford", sites=3)
+    best = scdgen.solve(case.with_sites_of(table), minimize="mean").row()
+    assert "London site" in best.open
+    assert best.mean == pytest.approx(table.row().mean)
+    with pytest.raises(scdgen.OptionError, match="isn't one of greenfield"):
+        case.with_sites_of(scdgen.solve(case, minimize="mean"))
+    with pytest.raises(scdgen.OptionError, match="sites is empty"):
+        scdgen.greenfield(case, "Dartford", sites=[])

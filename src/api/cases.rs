@@ -11,6 +11,7 @@ use crate::errors::blame_options;
 use crate::export::{CaseFiles, Example};
 use crate::input::{StoredCell, TableInput, draft_settings};
 use crate::options::Options;
+use crate::questions::greenfield::case_with_sites;
 use crate::results::{Cell, Table};
 use crate::workflow::aggregation::SmallerCase;
 use crate::workflow::rate::RateQuery;
@@ -73,6 +74,17 @@ impl Case {
     /// If a file is there already with other contents. None is ever overwritten.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         CaseFiles::whole(self)?.save(path.as_ref())
+    }
+
+    /// This case with each site that [`greenfield`](crate::greenfield) found in it as a candidate, as `--save-case` writes it.
+    ///
+    /// # Errors
+    /// [`InvalidOption`](crate::InvalidOption) if the table is of another question or another case.
+    pub fn with_sites_of(&self, table: &Table) -> Result<Case> {
+        let files = case_with_sites(self, table).map_err(blame_options)?;
+        let mut case = Case::read(files.0.iter().map(|(name, text)| TableInput::text(name, text)))?;
+        case.name.clone_from(&self.name);
+        Ok(case)
     }
 }
 

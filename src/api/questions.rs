@@ -7,7 +7,7 @@ use crate::derive::Sampler;
 use crate::input::TableInput;
 use crate::options::{Draw, Options};
 use crate::questions::replicate::ReplicationOptions;
-use crate::questions::{self, NamedDesign};
+use crate::questions::{self, Greenfield, NamedDesign};
 use crate::results::{Row, Sweep, Table};
 use crate::workflow::goal_weights::{Units, goal_weights};
 use crate::workflow::{Exploration, Source};
@@ -170,6 +170,32 @@ pub fn stress(case: &Case, design: Option<&ChosenDesign>, options: &Options) -> 
 pub fn baseline(case: &Case, options: &Options) -> Result<Table> {
     options.tabulate(Source::of(case), |_, _| {
         questions::baseline::work(case, &options.selection)
+    })
+}
+
+/// Finds how many sites there should be and where, as copies of one facility. There is a row for each number of sites, and
+/// the [sheets](Table::sheet) are `sites`, `costs`, `service` and `territories`. [`Case::with_sites_of`] goes on from there.
+///
+/// ```
+/// use scdgen::{Case, Cell, Greenfield, Options};
+///
+/// let case = Case::from_tables([
+///     ("facilities.csv", "facility,fixed_cost,capacity,x,y\nDepot,50,inf,0,0\n"),
+///     ("customers.csv", "customer,demand,x,y\nA,9,0,10\nB,1,0,14\nC,9,60,10\n"),
+///     ("arcs.csv", "from,to,cost_per_distance\nDepot,@customers,1\n"),
+/// ])?;
+/// let table = scdgen::greenfield(&case, &Greenfield::like("Depot").sites([2]), &Options::default())?;
+/// assert_eq!(table.rows()[0].figures.map(|figures| figures.mean), Some(104.0));
+/// let eastings = table.sheet("sites").into_iter().flat_map(|sheet| sheet.column("x"));
+/// assert_eq!(eastings.filter_map(Cell::number).sum::<f64>(), 60.0);
+/// # Ok::<(), anyhow::Error>(())
+/// ```
+///
+/// # Errors
+/// [`InvalidOption`](crate::InvalidOption) if the facility is unknown or can't be copied, or the customers have no coordinates.
+pub fn greenfield(case: &Case, request: &Greenfield, options: &Options) -> Result<Table> {
+    options.tabulate(Source::of(case), |_, _| {
+        questions::greenfield::work(case, &options.selection, request, &options.evaluation.bands)
     })
 }
 

@@ -34,6 +34,53 @@ pub struct PlanePoint {
     pub y: f64,
 }
 
+/// Where a site is.
+#[derive(Debug, Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
+#[serde(untagged)]
+pub enum Spot {
+    Globe(Place),
+    Plane(PlanePoint),
+}
+
+impl Spot {
+    pub fn place(self) -> Option<Place> {
+        match self {
+            Self::Globe(place) => Some(place),
+            Self::Plane(_) => None,
+        }
+    }
+
+    pub fn point(self) -> Option<PlanePoint> {
+        match self {
+            Self::Globe(_) => None,
+            Self::Plane(point) => Some(point),
+        }
+    }
+
+    /// Its latitude and longitude, or its x and y.
+    pub fn coordinates(self) -> [f64; 2] {
+        match self {
+            Self::Globe(place) => [place.latitude, place.longitude],
+            Self::Plane(point) => [point.x, point.y],
+        }
+    }
+
+    /// The spot with these coordinates on the same surface.
+    pub fn moved_to(self, [first, second]: [f64; 2]) -> Self {
+        match self {
+            Self::Globe(_) => Self::Globe(Place {
+                latitude: first,
+                longitude: second,
+            }),
+            Self::Plane(_) => Self::Plane(PlanePoint { x: first, y: second }),
+        }
+    }
+
+    pub fn shares_surface_with(self, other: Self) -> bool {
+        self.place().is_some() == other.place().is_some()
+    }
+}
+
 /// What the `status` column says of a facility, a supplier or a lane.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Standing {
@@ -53,6 +100,12 @@ pub struct Identity {
     pub point: Option<PlanePoint>,
     /// A label that makes a group of sites.
     pub kind: Option<String>,
+}
+
+impl Identity {
+    pub fn spot(&self) -> Option<Spot> {
+        self.place.map(Spot::Globe).or(self.point.map(Spot::Plane))
+    }
 }
 
 impl Standing {

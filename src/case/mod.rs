@@ -53,7 +53,7 @@ pub use fingerprint::Fingerprint;
 pub use geography::Geography;
 pub use groups::{Groups, is_whole_role};
 pub use history::{History, HistoryLine, Sender, Shipment};
-pub use identity::{Identity, Place, PlanePoint, Standing};
+pub use identity::{Identity, Place, PlanePoint, Spot, Standing};
 pub use ids::*;
 pub use lane::LaneCost;
 pub use names::{
@@ -67,7 +67,7 @@ pub use pooling::PooledCost;
 pub use quotes::{Offer, Quoter, Shipments, cheapest};
 pub use rate_cards::{Break, CardRates, Load, RateCard};
 pub use remarks::Remarks;
-pub use requirement::Requirement;
+pub use requirement::{Requirement, SITES_OPTION};
 pub use restrictions::Distinction;
 pub use routing::{Route, Routing, Way};
 pub use scenario::{Economy, Outage, Scenario};

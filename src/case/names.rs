@@ -186,6 +186,15 @@ impl NameIndex {
         index
     }
 
+    /// Adds a name that none of the others has: this one, or else this one with a number.
+    pub fn add_unused(&mut self, name: &str) -> String {
+        let numbered = (2..).map(|number| format!("{name} {number}"));
+        let mut names = [name.to_owned()].into_iter().chain(numbered);
+        let unused = names.find(|name| self.find(name).is_none()).unwrap_or_default();
+        self.add(&unused);
+        unused
+    }
+
     pub fn len(&self) -> usize {
         self.list.len()
     }

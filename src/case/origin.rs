@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use super::distribution::Randomness;
 use super::ids::Site;
+use super::parameters::Lane;
 
 /// The note on a case that has distributions, and is solved without drawing from them.
 pub const UNSAMPLED: &str = "its distributions apply only to samples; this uses the tables' own values";
@@ -30,4 +31,6 @@ pub struct Origin {
     /// Whether the variance is that of a sample, if case.toml says.
     pub sample_variance: Option<bool>,
     pub placings: Vec<Placing>,
+    /// The lanes that a row about two groups would make from a facility to itself. Its copies have them between each other.
+    pub loops: Vec<Lane>,
 }

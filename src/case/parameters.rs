@@ -335,6 +335,8 @@ with_parameters! {
         stated_terms: Option<Arc<LaneTerms>>,
         /// What its rate cards charge, if it has any.
         card_rates: Option<Arc<CardRates>>,
+        /// For its origin and for its destination, whether a row that names that very site gives it a price for the whole way.
+        is_quoted_for: [bool; 2],
     }
     /// Where this and all its alternatives are absent, the lane is closed.
     cost: Amount("unitcost freight freightcost rate transportcost transportationcost shippingcost")

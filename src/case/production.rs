@@ -6,7 +6,7 @@ use indexmap::IndexMap;
 use typed_index_collections::{TiVec, ti_vec};
 
 use super::ids::{FacilityId, ProcessId, ProductId};
-use super::network::Case;
+use super::network::{Case, DistantLane};
 use super::parameters::Process;
 use super::varying::Varying;
 
@@ -23,6 +23,24 @@ impl Case {
     /// The facilities at which some lane ends, even one that is shut.
     pub(crate) fn entered_facilities(&self) -> HashSet<FacilityId> {
         self.lanes.iter().filter_map(|lane| lane.to.facility()).collect()
+    }
+
+    /// Keeps a depot whose lanes in are all too long from being taken for a plant.
+    ///
+    /// Without suppliers and production.csv, a facility that no lane enters makes what it ships. So one of the distant
+    /// lanes into each such depot is moved among the lanes, where it is shut by its length and carries nothing.
+    ///
+    /// This is a lane, and not a flag on the facility, because the case's files have no column for such a flag. A sample
+    /// or a tidied case is written from its lanes, and reads back as the same case only if that lane is among them.
+    pub(crate) fn keep_ways_in(&mut self, distant: &mut Vec<DistantLane>) {
+        if self.lists_production || !self.suppliers.is_empty() {
+            return;
+        }
+        let mut entered = self.entered_facilities();
+        let is_first_way_in = |lane: &mut DistantLane| lane.to.facility().is_some_and(|depot| entered.insert(depot));
+        for lane in distant.extract_if(.., is_first_way_in) {
+            self.lanes.push(lane.whole());
+        }
     }
 
     /// The processes of a case without production.csv. If it has no suppliers either, a facility that no lane enters

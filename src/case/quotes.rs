@@ -67,6 +67,29 @@ impl<'c> Bands<'c> {
         })
     }
 
+    /// A line below what a shipment costs on a lane from `shorter` to this lane's length, as its values at those two.
+    /// Each card's price is convex in the length, and so lies above a line. The least of those lines lies above its chord.
+    fn line_below(
+        &self,
+        offers: impl Iterator<Item = Offer<'c>>,
+        shorter: f64,
+        divisor: fn(Load) -> f64,
+    ) -> Option<[f64; 2]> {
+        let line = |Offer { price, load, .. }: Offer| {
+            let at_end = price.before_minimum();
+            let at_start = at_end - price.per_distance * (1.0 - shorter / self.distance);
+            let ends = if at_start.midpoint(at_end) < price.minimum {
+                [price.minimum; 2]
+            } else {
+                [at_start, at_end]
+            };
+            ends.map(|end| end / divisor(load))
+        };
+        offers
+            .map(line)
+            .reduce(|one, other| [one[0].min(other[0]), one[1].min(other[1])])
+    }
+
     /// The total price of some shipments over their total weight; `None` if all the cards refuse one of them.
     fn rate_by_weight(&self, loads: &[Load]) -> Option<f64> {
         let mut price = 0.0;
@@ -162,7 +185,10 @@ impl<'c> Quoter<'c> {
     }
 
     pub fn bands(&self, lane: &Lane, product: ProductId) -> Bands<'c> {
-        let distance = lane.length.unwrap_or(0.0);
+        self.bands_at(lane, product, lane.length.unwrap_or(0.0))
+    }
+
+    fn bands_at(&self, lane: &Lane, product: ProductId, distance: f64) -> Bands<'c> {
         let cards = self.cards(lane, product).iter();
         Bands {
             bands: cards.map(|&card| (card, card.band(distance))).collect(),
@@ -179,6 +205,31 @@ impl<'c> Quoter<'c> {
             Some(loads) => Shipments::Own(loads),
             None => Shipments::FullVehicle,
         }
+    }
+
+    /// A line below what a lane's cards would charge at any length above `shorter` and up to `longer`, as its values at
+    /// those two. No band may end between them. It is a rate by weight if the shipments are the destination's own, and else
+    /// that of a unit. `None` if the cards refuse the product there.
+    pub fn line_below(&self, lane: &Lane, product: ProductId, [shorter, longer]: [f64; 2]) -> Option<[f64; 2]> {
+        let bands = self.bands_at(lane, product, longer);
+        let line = match self.shipments(lane, product) {
+            Shipments::Stated(load) => bands.line_below(bands.offers(load), shorter, |load| load.units)?,
+            Shipments::FullVehicle => {
+                bands.line_below(bands.offers_for_full_vehicles(self.unit(product)), shorter, |load| {
+                    load.units
+                })?
+            }
+            Shipments::Own(loads) => {
+                let mut prices = [0.0; 2];
+                for &load in loads {
+                    let [start, end] = bands.line_below(bands.offers(load), shorter, |_| 1.0)?;
+                    prices = [prices[0] + start, prices[1] + end];
+                }
+                let weight: f64 = loads.iter().map(|load| load.weight).sum();
+                prices.map(|price| price / weight)
+            }
+        };
+        line.iter().all(|end| end.is_finite()).then_some(line)
     }
 
     /// What a lane's cards charge; `None` if it has none.

@@ -55,6 +55,21 @@ impl ServiceLevel {
         format!(" within {}", limits.join(" and "))
     }
 
+    /// Such as "within 500 km" or "within 2 days, in West".
+    pub fn name(&self, case: &Case) -> String {
+        let within = self.within(case);
+        let limits = if within.is_empty() {
+            "at all"
+        } else {
+            within.trim_start()
+        };
+        if self.customers.len() == case.customers.len() {
+            limits.to_owned()
+        } else {
+            format!("{limits}, in {}", self.label)
+        }
+    }
+
     /// Such as "the service level of 95% within 500 km for all customers".
     pub fn describe(&self, case: &Case, period: PeriodId) -> String {
         let percent = (100.0 * self.share.in_period(period)) as f32;

@@ -7,6 +7,7 @@ mod collect;
 mod console;
 mod exit;
 mod explore;
+mod greenfield;
 mod import;
 mod init;
 mod invocation;

@@ -34,12 +34,25 @@ pub fn exit_when_full() {
     }
 }
 
-/// The system's allocator, which ends the command in good order when it has nothing left to give.
+/// The system's allocator, which ends the command in good order when it has nothing left to give, and asks for huge pages.
 pub struct Allocator;
 
-fn exit_if_null(memory: *mut u8) -> *mut u8 {
+/// A block of this many bytes is a mapping of its own, and takes several times as long to fill in small pages.
+#[cfg(target_os = "linux")]
+const HUGE_BLOCK: usize = 32 << 20;
+
+#[inline]
+fn handed_out(memory: *mut u8, #[cfg_attr(not(target_os = "linux"), expect(unused))] size: usize) -> *mut u8 {
     if memory.is_null() && EXITS_WHEN_FULL.load(Ordering::Relaxed) {
         exit_for_lack_of_memory();
+    }
+    #[cfg(target_os = "linux")]
+    if size >= HUGE_BLOCK && !memory.is_null() {
+        // SAFETY: the advice changes no contents, and a system without huge pages ignores it.
+        unsafe {
+            let in_page = memory.addr() % libc::sysconf(libc::_SC_PAGESIZE) as usize;
+            libc::madvise(memory.wrapping_sub(in_page).cast(), size + in_page, libc::MADV_HUGEPAGE);
+        }
     }
     memory
 }
@@ -48,17 +61,17 @@ fn exit_if_null(memory: *mut u8) -> *mut u8 {
 unsafe impl GlobalAlloc for Allocator {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        exit_if_null(unsafe { System.alloc(layout) })
+        handed_out(unsafe { System.alloc(layout) }, layout.size())
     }
 
     #[inline]
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        exit_if_null(unsafe { System.alloc_zeroed(layout) })
+        handed_out(unsafe { System.alloc_zeroed(layout) }, layout.size())
     }
 
     #[inline]
     unsafe fn realloc(&self, memory: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        exit_if_null(unsafe { System.realloc(memory, layout, size) })
+        handed_out(unsafe { System.realloc(memory, layout, size) }, size)
     }
 
     #[inline]

@@ -8,7 +8,7 @@ use clap::{ArgGroup, Args, Subcommand};
 use super::exit::ExitStatus;
 use super::invocation::Invocation;
 use super::output::Output;
-use super::{build, explore, sweep};
+use super::{build, explore, greenfield, sweep};
 use crate::case::{Distinction, WhatIf};
 use crate::input::{TableInput, is_case};
 use crate::new_file;
@@ -25,6 +25,7 @@ pub enum Question {
     Frontier(Frontier),
     Evaluate(Evaluate),
     Baseline(Baseline),
+    Greenfield(greenfield::GreenfieldArgs),
     Compare(Compare),
     Sweep(sweep::SweepArgs),
     Stress(Stress),
@@ -39,6 +40,7 @@ impl Question {
             Self::Frontier(args) => args.ask(invocation),
             Self::Evaluate(args) => args.ask(invocation),
             Self::Baseline(args) => args.ask(invocation),
+            Self::Greenfield(args) => greenfield::run(args, invocation),
             Self::Compare(args) => args.ask(invocation),
             Self::Sweep(args) => sweep::run(args, invocation),
             Self::Stress(args) => args.ask(invocation),

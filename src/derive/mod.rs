@@ -3,6 +3,7 @@
 mod aggregate;
 mod as_history;
 mod averaged;
+mod copies;
 mod draws;
 mod lifting;
 mod merging;
@@ -16,6 +17,7 @@ mod what_if;
 pub use crate::case::Requirement;
 pub use aggregate::{Aggregate, Aggregation, Merger, ProductLevel};
 pub use as_history::{AsHistory, Departure};
+pub use copies::{Blueprint, NewSite};
 pub use lifting::OwnLimit;
 pub use sampler::Sampler;
 pub use variants::MissPenalties;

@@ -11,7 +11,7 @@ use std::fs;
 use std::io::ErrorKind;
 use std::path::Path;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 
 use crate::case::{Case, Remarks, WhatIf};
 use crate::errors::file_error;
@@ -93,6 +93,15 @@ impl CaseFiles {
         // Without arcs.csv there is no case, so with that last, an interrupted save can't pass for a smaller one.
         files.sort_by_key(|(file, _)| file.ends_with("arcs.csv"));
         create_all(&files)
+    }
+
+    /// Refuses a path that [`Self::save`] would, for work that is long to do first.
+    pub fn ensure_new(path: &Path) -> Result<()> {
+        ensure!(
+            path.is_dir() && !Self::names_workbook(path) || path.symlink_metadata().is_err(),
+            file_error(ErrorKind::AlreadyExists, path, "already exists; choose a new name")
+        );
+        Self(Vec::new()).check_no_other_case(path)
     }
 
     /// Writes `case.xlsx` in a folder.

@@ -38,6 +38,7 @@ pub use changeable::NamedColumn;
 pub use files::{is_case, is_case_file};
 pub use findings::listed;
 pub use import::draft_settings;
+pub use places::built_in_towns;
 pub use schema::CaseFormat;
 pub use statements::EVERY_PRODUCT;
 pub use table_input::{StoredCell, TableInput};

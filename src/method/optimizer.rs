@@ -234,6 +234,7 @@ impl<'a> Optimizer<'a> {
         self.evaluator.survey();
         let mut state = SearchState::new(*target, &self.evaluator, gap, deadline);
         state.gap_amount = self.settings.gap_amount;
+        state.steps_left = self.settings.most_steps.map(|steps| Arc::new(steps.into()));
         let wants_good_design = self.settings.search_time().is_some_and(|limit| limit >= AT_ONCE);
         let is_slow_to_start = miniature::is_large(&self.evaluator) || matches!(route, Route::Trial { .. });
         if self.starts_cold(route) && wants_good_design && is_slow_to_start {

@@ -32,6 +32,8 @@ pub struct Settings {
     pub time_limit: Option<Duration>,
     /// The deadline for all rows together.
     pub deadline: Deadline,
+    /// A search that need only find a good plan stops after about this many nodes or rounds.
+    pub most_steps: Option<usize>,
     pub gap: f64,
     /// A search also ends once its plan is within this sum of money of its bound.
     pub gap_amount: f64,
@@ -48,6 +50,7 @@ impl Default for Settings {
             method: Method::Auto,
             time_limit: None,
             deadline: Deadline::default(),
+            most_steps: None,
             gap: DEFAULT_GAP,
             gap_amount: 0.0,
             threads: 0,

@@ -30,6 +30,12 @@ pub struct Tuning {
     /// A trial of decomposition that would have fewer steps than this shows nothing, and is left out.
     pub fewest_trial_steps: usize,
 
+    // Siting.
+    /// If a copy at every place makes a model of no more columns than this, that model is solved at once.
+    pub fewest_sited_columns: usize,
+    /// The places that no bound rules out are put into one model, if a period of a scenario then has at most this many columns.
+    pub most_sited_columns: usize,
+
     // The search by prices.
     /// The search by prices is for programs with at least this many columns in all scenarios together.
     pub fewest_priced_columns: usize,
@@ -187,6 +193,8 @@ pub struct Tuning {
     pub restart: bool,
     /// Whether the search by prices swaps sites where their capacities hardly matter.
     pub swaps: bool,
+    /// Whether such sites then get a search of their own, with cuts.
+    pub medians: bool,
     /// Whether the options of refinements are fitted to plans, and simpler programs searched first.
     pub refitting: bool,
 }
@@ -201,6 +209,9 @@ impl Default for Tuning {
             few_scenarios: 4,
             trial_effort: 5000,
             fewest_trial_steps: 40,
+
+            fewest_sited_columns: 3000,
+            most_sited_columns: 4_000_000,
 
             fewest_priced_columns: 50_000,
             fewest_ways_per_demand: 8,
@@ -278,6 +289,7 @@ impl Default for Tuning {
             crossover: true,
             restart: true,
             swaps: true,
+            medians: true,
             refitting: true,
         }
     }
@@ -291,6 +303,8 @@ impl Tuning {
             many_decisions: 4,
             trial_effort: 2,
             fewest_trial_steps: 2,
+
+            fewest_sited_columns: 0,
 
             fewest_priced_columns: 0,
             fewest_ways_per_demand: 0,

@@ -78,7 +78,7 @@ impl Options {
         self
     }
 
-    /// Where the distance bands of an [evaluation](crate::evaluate) end.
+    /// Where the distance bands of an [evaluation](crate::evaluate), or of [`greenfield`](crate::greenfield), end.
     pub fn bands(mut self, ends: impl IntoIterator<Item = f64>) -> Self {
         self.evaluation.bands = ends.into_iter().collect();
         self

@@ -66,6 +66,7 @@ impl Solving {
             method: self.method,
             time_limit: finite_duration(self.time_limit),
             deadline: Deadline::after(started, finite_duration(self.deadline)),
+            most_steps: None,
             gap: self.gap.unwrap_or(DEFAULT_GAP),
             gap_amount: self.gap_amount.unwrap_or(0.0),
             threads: self.threads.or(jobs).unwrap_or(0),

@@ -128,7 +128,11 @@ fn evidence(conflict: &[Conflicting], case: &Case, optimizer: &Optimizer) -> Res
 
 /// Names the requirements of a conflict. `case` has no others.
 fn conflict_message(conflict: &[Conflicting], case: &Case, optimizer: &Optimizer) -> Result<String> {
-    let names: Vec<_> = conflict.iter().map(|part| part.requirement.name()).collect();
+    let labels = || case.rules.iter().map(|rule| rule.label.as_str());
+    let names: Vec<_> = conflict
+        .iter()
+        .map(|part| part.requirement.name_among(labels()))
+        .collect();
     let mut message = match names.split_last() {
         Some((last, others)) if !others.is_empty() => {
             let others = others.join(", ");

@@ -23,13 +23,7 @@ pub fn work(
     own: &EvaluationOptions,
     monitor: &Monitor,
 ) -> Result<Work> {
-    let are_ascending = own.bands.windows(2).all(|pair| pair[0] < pair[1]);
-    let are_distances = own.bands.iter().all(|end| (0.0..f64::MAX).contains(end));
-    ensure!(
-        are_ascending && are_distances,
-        "--bands must be distances that ascend, such as 100,300,600"
-    );
-
+    check_bands(&own.bands)?;
     let Costing {
         design,
         target,
@@ -39,6 +33,16 @@ pub fn work(
     options["capacities"] = json!(own.capacities);
     let job = Job::of_step("design", target, &design)?;
     Ok(Work::of_jobs("evaluate", options, Evaluate(own.clone()), vec![job]))
+}
+
+pub(super) fn check_bands(bands: &[f64]) -> Result<()> {
+    let are_ascending = bands.windows(2).all(|pair| pair[0] < pair[1]);
+    let are_distances = bands.iter().all(|end| (0.0..f64::MAX).contains(end));
+    ensure!(
+        are_ascending && are_distances,
+        "--bands must be distances that ascend, such as 100,300,600"
+    );
+    Ok(())
 }
 
 pub struct Evaluate(pub EvaluationOptions);

@@ -12,6 +12,7 @@ pub mod evaluate;
 pub mod explore;
 pub mod frontier;
 mod given_design;
+pub mod greenfield;
 mod intervals;
 mod operable_front;
 mod presenting;
@@ -26,6 +27,7 @@ use serde_json::{Value, from_value};
 
 pub use concession::{Concession, Measure};
 pub use given_design::NamedDesign;
+pub use greenfield::Greenfield;
 pub use question::{Answers, JobList, Question, Work, failed_row, perform};
 
 /// The question that a run folder has stored under this name; `None` for an unknown name or damaged settings.
@@ -38,6 +40,7 @@ pub fn stored_as(name: &str, settings: Value) -> Option<Box<dyn Question>> {
         "emissions_frontier" => Box::new(emissions::EmissionsFrontier),
         "evaluation" => Box::new(evaluate::Evaluate(from_value(settings).ok()?)),
         "baseline" => Box::new(from_value::<baseline::Baseline>(settings).ok()?),
+        "greenfield" => Box::new(from_value::<greenfield::GreenfieldQuestion>(settings).ok()?),
         "comparison" => Box::new(compare::Compare),
         "sweep" => Box::new(sweep::SweepQuestion(from_value(settings).ok()?)),
         "stress" => Box::new(stress::Stress),

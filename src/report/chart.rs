@@ -8,6 +8,7 @@ use super::latex;
 use super::number::{Digits, typical};
 use super::plot::axis::Axis;
 use super::row_columns::money_digits;
+use super::stacks::Stacks;
 use super::style::{ReportFormat, Style};
 use super::text::{printable, shortened};
 use crate::results::{self, BarChart, Chart, CurveChart, CurvePoint, CurveStretch, Table};
@@ -23,6 +24,7 @@ const MOST_NAMED: usize = 12;
 pub enum Picture {
     Bars(Bars),
     Curve(Curve),
+    Stacks(Stacks),
 }
 
 impl Picture {
@@ -31,20 +33,27 @@ impl Picture {
         Some(match table.topic.chart.as_ref()? {
             Chart::Bars(chart) => Self::Bars(Bars::of(chart, table)),
             Chart::Curve(chart) => Self::Curve(Curve::of(chart)),
+            Chart::Stacks(chart) => Self::Stacks(Stacks::of(chart, money_digits(table))),
         })
     }
 
     /// As SVG or as pgfplots.
     pub fn render(mut self, style: &Style) -> Result<String> {
+        let name = if matches!(self, Self::Stacks(_)) {
+            "stacks"
+        } else {
+            "chart"
+        };
         if style.format == ReportFormat::Svg {
-            return style.fill("chart.svg.j2", &json!({ "chart": self }));
+            return style.fill(&format!("{name}.svg.j2"), &json!({ "chart": self }));
         }
         match &mut self {
             Self::Bars(bars) => bars.set_for_paper(),
             Self::Curve(curve) => curve.set_for_paper(),
+            Self::Stacks(stacks) => stacks.set_for_paper(),
         }
         style.fill(
-            "chart.tex.j2",
+            &format!("{name}.tex.j2"),
             &json!({ "chart": self, "standalone": style.standalone }),
         )
     }

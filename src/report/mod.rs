@@ -19,6 +19,7 @@ mod profit;
 mod road_map;
 mod row_columns;
 mod row_sheet;
+mod stacks;
 mod style;
 mod terminal;
 #[cfg(test)]
@@ -33,7 +34,7 @@ use self::chart::Picture;
 pub use self::csv::sheet_csv;
 pub use self::gap::{gap_money, gap_note, payoff_gap_note};
 pub use self::headline::Headline;
-pub use self::number::{Digits, percent};
+pub use self::number::{Digits, grouped, percent};
 use self::page::Page;
 pub use self::page::listed;
 pub use self::profit::Money;

@@ -90,7 +90,11 @@ pub fn title(table: &Table) -> &'static str {
 }
 
 pub fn sheet_grids(table: &Table) -> Vec<PageTable> {
-    let grids = table.sheets.iter().map(|sheet| PageTable::of(sheet, Money::of(table)));
+    let grids = table
+        .sheets
+        .iter()
+        .filter(|sheet| !sheet.is_for_scripts)
+        .map(|sheet| PageTable::of(sheet, Money::of(table)));
     grids.filter(|grid| !grid.columns.is_empty()).collect()
 }
 

@@ -182,6 +182,19 @@ impl PlanDetail {
         }
     }
 
+    /// The same detail, for a list in which each site has another place.
+    pub fn renumbered(&self, place_of: impl Fn(usize) -> usize) -> Self {
+        let mut detail = self.clone();
+        for [from, to, ..] in &mut detail.routes {
+            *from = place_of(*from as usize) as u32;
+            *to = place_of(*to as usize) as u32;
+        }
+        for utilisation in &mut detail.utilisation {
+            utilisation.site = place_of(utilisation.site);
+        }
+        detail
+    }
+
     /// Whether it can be of a case with so many sites and scenarios.
     pub fn fits(&self, sites: usize, scenarios: usize) -> bool {
         let route_fits = |&[from, to, ..]: &[u32; 4]| (from as usize) < sites && (to as usize) < sites;

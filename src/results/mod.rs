@@ -2,7 +2,7 @@
 
 pub mod columns;
 mod contrast;
-mod cost_columns;
+pub mod cost_columns;
 mod detail;
 mod document;
 mod echelons;
@@ -10,6 +10,7 @@ mod evaluation;
 mod file_names;
 mod job;
 mod misses;
+mod new_sites;
 mod outcome;
 mod plan_files;
 mod plan_sheets;
@@ -30,6 +31,7 @@ pub use echelons::echelons;
 pub use evaluation::{CapacityValue, Evaluation};
 pub use job::{Job, JobKind};
 pub use misses::Misses;
+pub use new_sites::{Coverage, SiteAccount, opened};
 pub use outcome::{Analysis, Finding, NearTrial, Outcome, Performed, Solved, Trial};
 pub use plan_files::{PLAN_TABLES, PlanFiles, PlanTexts, plan_folder};
 pub use plan_sheets::plan_sheets;
@@ -41,5 +43,7 @@ pub use sheet::{Cell, Sheet};
 pub use summary::{CaseSummary, Role, SiteSummary};
 pub use sweep::Sweep;
 pub use table::{Table, TradeOff};
-pub use topic::{Bar, BarChart, BarLine, Chart, CurveChart, CurvePoint, CurveStretch, Opening};
+pub use topic::{
+    Bar, BarChart, BarLine, Chart, CurveChart, CurvePoint, CurveStretch, Opening, Series, Stack, StackChart,
+};
 pub use variation::{Variation, difference};

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::evaluation::Evaluation;
 use super::misses::Misses;
+use super::new_sites::Coverage;
 use super::reconciliation::Books;
 use super::row::{Figures, Row, Status};
 use crate::case::Case;
@@ -89,6 +90,7 @@ pub enum Finding {
     Analysis(Analysis),
     Trial(Trial),
     Books(Books),
+    Coverage(Coverage),
 }
 
 /// The costs that the value of information is worked out from.

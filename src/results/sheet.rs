@@ -28,6 +28,8 @@ pub struct Sheet {
     pub(crate) rows: Vec<Vec<Cell>>,
     /// Its first rows matter most, so people may be shown only those.
     pub(crate) is_ranked: bool,
+    /// It is too long for a page, so only scripts and workbooks get it.
+    pub(crate) is_for_scripts: bool,
 }
 
 impl Cell {
@@ -83,6 +85,11 @@ impl Sheet {
         self
     }
 
+    pub(crate) fn for_scripts(mut self) -> Self {
+        self.is_for_scripts = true;
+        self
+    }
+
     /// `columns` are separated by spaces.
     pub(crate) fn new(
         key: &'static str,
@@ -98,6 +105,7 @@ impl Sheet {
             columns,
             rows,
             is_ranked: false,
+            is_for_scripts: false,
         }
     }
 

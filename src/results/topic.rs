@@ -21,6 +21,8 @@ pub struct Topic {
     pub opening: Option<Opening>,
     /// It takes the place of the plot of a frontier.
     pub chart: Option<Chart>,
+    /// The facility that its rows' new sites are copies of.
+    pub like: Option<String>,
 }
 
 impl Topic {
@@ -53,6 +55,7 @@ pub struct Opening {
 pub enum Chart {
     Bars(BarChart),
     Curve(CurveChart),
+    Stacks(StackChart),
 }
 
 /// Bars that run from 0.
@@ -115,4 +118,35 @@ pub struct CurveStretch {
     pub to: f64,
     pub has_plan: bool,
     pub name: String,
+}
+
+/// Costs that are stacked for each row, and shares that are drawn as lines along the same rows.
+#[derive(Debug, Clone)]
+pub struct StackChart {
+    pub title: &'static str,
+    /// How to read it, as sentences.
+    pub reading: String,
+    pub x_title: &'static str,
+    pub y_title: String,
+    pub stacks: Vec<Stack>,
+    /// From the bottom up.
+    pub layers: Vec<Series>,
+    pub shares: Vec<Series>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Stack {
+    /// Its place in the table.
+    pub row: usize,
+    pub label: String,
+    /// The figure that stands above it, or the words that say why it has none.
+    pub total: Result<f64, String>,
+    pub is_recommended: bool,
+}
+
+/// A value for each stack.
+#[derive(Debug, Clone)]
+pub struct Series {
+    pub name: String,
+    pub values: Vec<Option<f64>>,
 }

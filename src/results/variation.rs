@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::misses::Misses;
+use crate::derive::NewSite;
 use crate::tolerances::SAME_COST;
 
 /// How a row stands to its base. What doesn't apply to the work that made it is empty.
@@ -30,6 +31,12 @@ pub struct Variation {
     pub is_change: bool,
     /// The name of the site that a stress test has taken out.
     pub site: Option<String>,
+    /// How many sites of the kind are open in a row of [`greenfield`](crate::greenfield), in its last period.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sites: Option<usize>,
+    /// The facilities of its plan that the case lacks. Until a table adopts them, the row's detail numbers them after the case's sites.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) new_sites: Vec<NewSite>,
     /// For a design that has no plan: the requirements without which it has one.
     pub relaxed: Vec<String>,
     /// The mean of the plan that it has without those requirements.

@@ -69,6 +69,8 @@ pub struct PathCounts {
     pub priced_neighbourhoods: u64,
     /// Designs that a search by prices found by swapping sites.
     pub swapped_designs: u64,
+    /// Searches by prices that were handed to the search for sites without capacities.
+    pub median_searches: u64,
     /// Designs whose customers a search by prices gave single sources.
     pub sourced_designs: u64,
     /// Better designs that came of fitting options to a plan.

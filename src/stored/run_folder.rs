@@ -95,8 +95,13 @@ pub struct DamagedFile {
 /// Whether a row's lists are as long as the study's case requires. A row without a plan has empty ones.
 fn fits_study(row: &Row, study: &Study) -> bool {
     let scenarios = row.scenarios(&study.summary).len();
-    let arcs = study.summary.arcs.len();
-    let sites = study.summary.sites.len();
+    // A plan with new sites has lanes of its own, so its flows are in its detail alone.
+    let arcs = if row.variation.sites.is_some() {
+        0
+    } else {
+        study.summary.arcs.len()
+    };
+    let sites = study.summary.sites.len() + row.variation.new_sites.len();
 
     let lengths = [row.costs.len(), row.least_costs.len(), row.flows.len()];
     let lengths_fit = lengths == [0; 3] || lengths == [scenarios, scenarios, arcs];

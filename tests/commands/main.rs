@@ -14,6 +14,7 @@ mod exploring;
 mod external_solvers;
 mod faulty_solvers;
 mod given_designs;
+mod greenfield;
 mod interface;
 mod known_answers;
 mod large_cases;

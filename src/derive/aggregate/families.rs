@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use typed_index_collections::TiVec;
 
-use super::parts::{Aggregate, Demands, unused_name};
+use super::parts::{Aggregate, Demands};
 use crate::case::{
     Case, CustomerId, Enables, InputColumn, LaneTerms, NameIndex, ProductId, Site, Subject, Varying, When,
 };
@@ -133,7 +133,7 @@ fn groups_of(case: &Case) -> (Vec<ProductGroup>, Vec<&str>) {
             _ => format!("{family} like {}", case.products[members[0]]),
         };
         groups.push(ProductGroup {
-            name: unused_name(&name, &mut taken),
+            name: taken.add_unused(&name),
             members,
         });
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use typed_index_collections::TiVec;
 
-use crate::case::{Case, CustomerId, History, HistoryLine, NameIndex, ProductId, Shipment, Site};
+use crate::case::{Case, CustomerId, History, HistoryLine, ProductId, Shipment, Site};
 
 /// Each thing's name, with the name of what stands for it in the smaller case.
 pub type Merger = Vec<(String, String)>;
@@ -22,18 +22,6 @@ pub struct Aggregate {
 
 /// Each customer's expected demand for each product, which is what means are weighted by.
 pub type Demands = TiVec<CustomerId, TiVec<ProductId, f64>>;
-
-/// A name that none of the others has: this one, or else this one with a number.
-pub fn unused_name(name: &str, taken: &mut NameIndex) -> String {
-    let numbered = (2..).map(|number| format!("{name} {number}"));
-    let unused = [name.to_owned()]
-        .into_iter()
-        .chain(numbered)
-        .find(|name| taken.find(name).is_none())
-        .unwrap_or_default();
-    taken.add(&unused);
-    unused
-}
 
 impl History {
     /// The same goods, at other sites and as other products. They are of no shipments, as no card is left to price those.

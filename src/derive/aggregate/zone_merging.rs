@@ -5,7 +5,7 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use typed_index_collections::{TiVec, ti_vec};
 
-use super::parts::{Demands, unused_name};
+use super::parts::Demands;
 use crate::case::{
     Case, Customer, CustomerId, Enables, Extent, Groups, Identity, InputColumn, Lane, LaneTerms, NameIndex, Place,
     PlanePoint, ProductId, Site, Standing, Varying,
@@ -168,6 +168,7 @@ impl Zone<'_> {
                 length,
                 terms,
                 None,
+                first.is_quoted_for,
                 parameter,
             )
         }
@@ -249,7 +250,7 @@ impl Case {
                     members,
                     demands,
                 };
-                customers.push(zone.customer(unused_name(&format!("{} area", largest.name), &mut taken)));
+                customers.push(zone.customer(taken.add_unused(&format!("{} area", largest.name))));
                 lanes.extend(zone.lanes(id, &entering));
             }
         }

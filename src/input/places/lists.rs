@@ -37,12 +37,39 @@ fn is_of_geonames(bytes: &[u8]) -> bool {
     }
 }
 
+fn built_in_text() -> String {
+    let mut text = String::new();
+    GzDecoder::new(TOWNS)
+        .read_to_string(&mut text)
+        .expect("the built-in list is gzipped text");
+    text
+}
+
+pub struct Town {
+    pub name: String,
+    /// The two letters of its country.
+    pub country: String,
+    pub place: Place,
+    pub population: u64,
+}
+
+/// The built-in towns, without all that it takes to find one by its name.
+pub fn built_in_towns() -> Vec<Town> {
+    let town = |line: &str| {
+        let mut cells = line.strip_prefix("town\t")?.split('\t');
+        Some(Town {
+            country: cells.next()?.to_owned(),
+            name: cells.nth(1)?.to_owned(),
+            place: place_at(cells.next()?, cells.next()?)?,
+            population: cells.next()?.parse().ok()?,
+        })
+    };
+    built_in_text().lines().filter_map(town).collect()
+}
+
 impl Gazetteer {
     pub fn built_in() -> Self {
-        let mut text = String::new();
-        GzDecoder::new(TOWNS)
-            .read_to_string(&mut text)
-            .expect("the built-in list is gzipped text");
+        let text = built_in_text();
         let mut gazetteer = Self::default();
         let mut cells = Vec::new();
         for line in text.lines() {

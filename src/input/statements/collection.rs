@@ -6,6 +6,7 @@ use crate::input::findings::Findings;
 use crate::input::location::Location;
 use crate::input::sheet::flags::{self, STANDINGS};
 use crate::input::sheet::{InputTable, Slot};
+use std::collections::HashMap;
 
 /// The names of the keys, in the order of [`Statement::keys`] and of [`InputColumn::varies_by`].
 pub const KEYS: [&str; 3] = ["product", "period", "scenario"];
@@ -58,32 +59,28 @@ pub enum ProductKey {
 
 /// The rows that are about one subject.
 pub struct Mentions {
-    first_row: usize,
-    last_row: Option<usize>,
+    first_row: u32,
+    last_row: Option<u32>,
     /// How many lines they stand on, in the parts whose rows can be narrowed. A line of a wide table is several rows.
-    pub lines: usize,
-    /// The sizes that they name, in order of first appearance.
-    pub sizes: Vec<u32>,
+    pub lines: u32,
 }
 
 impl Mentions {
     fn starting_at(row: usize) -> Self {
         Self {
-            first_row: row,
+            first_row: row as u32,
             last_row: None,
             lines: 0,
-            sizes: Vec::new(),
         }
     }
 
-    fn add(&mut self, table: &InputTable, row: usize, size: u32, can_be_narrowed: bool) {
-        let is_new_line = self.last_row.is_none_or(|last| table.at(last) != table.at(row));
-        self.last_row = Some(row);
+    fn add(&mut self, table: &InputTable, row: usize, can_be_narrowed: bool) {
+        let is_new_line = self
+            .last_row
+            .is_none_or(|last| table.at(last as usize) != table.at(row));
+        self.last_row = Some(row as u32);
         if is_new_line && can_be_narrowed {
             self.lines += 1;
-        }
-        if size != EACH && !self.sizes.contains(&size) {
-            self.sizes.push(size);
         }
     }
 }
@@ -169,6 +166,8 @@ pub struct Statements<'a> {
     pub table: InputTable<'a>,
     pub(super) columns: Vec<(Slot, Vec<Statement>)>,
     pub subjects: Vec<Mentions>,
+    /// The sizes that the rows of a subject name, if any, in order of first appearance.
+    pub named_sizes: HashMap<usize, Vec<u32>>,
     /// The size that each row names. It is empty where the table has no column for sizes.
     sizes: Vec<u32>,
 }
@@ -189,9 +188,12 @@ impl<'a> Statements<'a> {
             .filter(|slot| !matches!(slot.column.holds, Holds::Key | Holds::Text));
         let mut columns: Vec<_> = value_slots.map(|&slot| (slot, Vec::new())).collect();
         let mut subjects: Vec<Mentions> = Vec::new();
+        let mut named_sizes: HashMap<usize, Vec<u32>> = HashMap::new();
         let mut spelled_out = 0;
         let scenario_slot = table.slot("scenario");
         let size_slot = table.slot("size");
+        let has_products = table.slot("product").is_some();
+        let has_periods = table.slot("period").is_some();
         let mut sizes = if size_slot.is_some() {
             vec![EACH; table.rows().end]
         } else {
@@ -203,8 +205,8 @@ impl<'a> Statements<'a> {
 
         for (row, can_be_narrowed) in narrowable.enumerate() {
             let subject = subject_of(&table, row, findings);
-            let product = match context.product(&table, row, findings) {
-                product if product_key == ProductKey::Narrows => product,
+            let product = match has_products.then(|| context.product(&table, row, findings)) {
+                Some(product) if product_key == ProductKey::Narrows => product,
                 _ => Products::Each,
             };
             let mut size = EACH;
@@ -213,7 +215,11 @@ impl<'a> Statements<'a> {
                 sizes[row] = size;
             }
             let scenario = context.scenario(&table, row, scenario_slot, findings);
-            let period = context.period(&table, row, findings);
+            let period = if has_periods {
+                context.period(&table, row, findings)
+            } else {
+                Key::Blank
+            };
             let keys = RowKeys {
                 product,
                 period,
@@ -224,9 +230,12 @@ impl<'a> Statements<'a> {
                 if subject >= subjects.len() {
                     subjects.resize_with(subject + 1, || Mentions::starting_at(row));
                 }
-                let mentions = &mut subjects[subject];
-                mentions.add(&table, row, size, can_be_narrowed);
-                if mentions.sizes.len() > limits::SIZES {
+                subjects[subject].add(&table, row, can_be_narrowed);
+            }
+            if let Some(subject) = subject.filter(|_| size != EACH) {
+                let own = named_sizes.entry(subject).or_default();
+                own.extend((!own.contains(&size)).then_some(size));
+                if own.len() > limits::SIZES {
                     let message = format!("the facility is over the limit of {} sizes", limits::SIZES);
                     findings.error(table.at(row), message);
                     break;
@@ -270,6 +279,7 @@ impl<'a> Statements<'a> {
             table,
             columns,
             subjects,
+            named_sizes,
             sizes,
         }
     }
@@ -293,7 +303,7 @@ impl<'a> Statements<'a> {
     }
 
     pub fn first_row(&self, subject: usize) -> usize {
-        self.subjects[subject].first_row
+        self.subjects[subject].first_row as usize
     }
 
     /// Each column with all that it states, by subject.
@@ -321,6 +331,23 @@ impl<'a> Statements<'a> {
     /// The size that a statement's row names, or [`EACH`].
     pub fn size_of(&self, statement: &Statement) -> u32 {
         self.sizes.get(statement.row as usize).copied().unwrap_or(EACH)
+    }
+
+    pub fn sizes_of(&self, subject: usize) -> &[u32] {
+        self.named_sizes.get(&subject).map_or(&[], Vec::as_slice)
+    }
+
+    /// Whether each column states one value for each subject, and for all products, periods and scenarios alike. A subject's
+    /// place is then that of its statement.
+    pub fn is_one_value_each(&self) -> bool {
+        let is_sole = |(place, statement): (usize, &Statement)| {
+            statement.subject as usize == place
+                && statement.keys() == [EACH; 3]
+                && statement.addend == 0
+                && !statement.value.is_nan()
+        };
+        self.columns()
+            .all(|(_, all)| all.len() == self.subjects.len() && all.iter().enumerate().all(is_sole))
     }
 
     /// What a column says of a subject, if anything.

@@ -85,15 +85,13 @@ impl Statements<'_> {
 
     /// A facility that names no size of its own has those of its groups.
     fn hand_down_sizes(&mut self, groups: &[Group]) {
-        let has_sizes: Vec<bool> = self
-            .subjects
-            .iter()
-            .map(|mentions| !mentions.sizes.is_empty())
+        let has_sizes: Vec<bool> = (0..self.subjects.len())
+            .map(|subject| !self.sizes_of(subject).is_empty())
             .collect();
         for group in groups {
-            for size in self.subjects[group.subject].sizes.clone() {
+            for size in self.sizes_of(group.subject).to_vec() {
                 for &member in group.members.iter().filter(|&&member| !has_sizes[member]) {
-                    let sizes = &mut self.subjects[member].sizes;
+                    let sizes = self.named_sizes.entry(member).or_default();
                     if !sizes.contains(&size) {
                         sizes.push(size);
                     }

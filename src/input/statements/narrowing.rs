@@ -69,11 +69,7 @@ impl SubjectRows<'_> {
                 .iter()
                 .any(|statement| self.statements.size_of(statement) == size)
         };
-        is_beside(EACH)
-            || self.statements.subjects[subject]
-                .sizes
-                .iter()
-                .all(|&size| is_beside(size))
+        is_beside(EACH) || self.statements.sizes_of(subject).iter().all(|&size| is_beside(size))
     }
 
     /// Whether a column is stated on each of the subject's lines that can be narrowed.
@@ -85,7 +81,7 @@ impl SubjectRows<'_> {
             .map(|statement| self.statements.line_of(statement))
             .collect();
         lines.dedup();
-        lines.len() == self.statements.subjects[subject].lines
+        lines.len() == self.statements.subjects[subject].lines as usize
     }
 
     fn refuse_narrowing(&self, column: &InputColumn, key: &str, narrowed: &Statement, findings: &mut Findings) {

@@ -6,8 +6,9 @@ use std::sync::Arc;
 use foldhash::fast::RandomState;
 use indexmap::IndexMap;
 
-use super::routes::{Route, RouteTable, Scope, Terminal};
+use super::routes::{Route, RouteTable, Routes, Scope, Terminal};
 use super::status;
+use crate::case::Varying;
 use crate::case::{Case, DistantLane, Groups, Lane, LaneTerms, Site, Standing, limits, quoted};
 use crate::input::findings::Findings;
 use crate::input::location::Location;
@@ -48,18 +49,20 @@ impl Members {
 #[derive(Default)]
 struct Coverage {
     /// By its ends and its mode, each lane's place among the `lists`.
-    lanes: IndexMap<(Site, Site, usize), usize, RandomState>,
+    lanes: IndexMap<(Site, Site, u32), usize, RandomState>,
     lists: Vec<Vec<Layer>>,
     /// By their ends, the places of the lanes. It is filled only once they are all made.
     between: HashMap<(Site, Site), Vec<usize>>,
+    /// The rows about groups that would make a lane from a facility to itself, by its ends and its mode.
+    loops: IndexMap<(Site, Site, u32), Vec<Layer>, RandomState>,
 }
 
 impl Coverage {
     fn of(table: &RouteTable, case: &Case, findings: &mut Findings) -> Self {
         let RouteTable { statements, routes } = table;
         let members = Members::new(table, case);
-        let makes_lanes = |(_, route): &(usize, &Route)| matches!(route.scope, Scope::Makes(_));
-        let (making, qualifying): (Vec<_>, Vec<_>) = routes.by_subject.iter().enumerate().partition(makes_lanes);
+        let makes_lanes = |(_, route): &(usize, Route)| matches!(route.scope, Scope::Makes(_));
+        let (making, qualifying): (Vec<_>, Vec<_>) = routes.all().enumerate().partition(makes_lanes);
 
         let mut coverage = Self::default();
         let mut implied = 0;
@@ -77,9 +80,12 @@ impl Coverage {
             }
             let layer = Layer {
                 subject,
-                rank: routes.rank(route),
+                rank: routes.rank(&route),
             };
             let covers_any = coverage.add(layer, origins, destinations, route.scope);
+            if let (Terminal::Group(_), Terminal::Group(_), Scope::Makes(mode)) = (route.from, route.to, route.scope) {
+                coverage.add_loops(layer, origins, destinations, mode);
+            }
             if !covers_any
                 && !statements
                     .table
@@ -96,7 +102,9 @@ impl Coverage {
 
     /// Adds a route's rows to each lane that it is about, and says whether there is any.
     fn add(&mut self, layer: Layer, origins: &[Site], destinations: &[Site], scope: Scope) -> bool {
-        let Self { lanes, lists, between } = self;
+        let Self {
+            lanes, lists, between, ..
+        } = self;
         if scope == Scope::QualifiesAll && between.is_empty() {
             for (place, &(from, to, _)) in lanes.keys().enumerate() {
                 between.entry((from, to)).or_default().push(place);
@@ -129,6 +137,14 @@ impl Coverage {
             }
         }
         !extended.is_empty()
+    }
+
+    /// Adds a route's rows to the loop of each facility that is at both of its ends.
+    fn add_loops(&mut self, layer: Layer, origins: &[Site], destinations: &[Site], mode: u32) {
+        let is_at_both_ends = |site: &&Site| site.facility().is_some() && destinations.binary_search(site).is_ok();
+        for &site in origins.iter().filter(is_at_both_ends) {
+            self.loops.entry((site, site, mode)).or_default().push(layer);
+        }
     }
 }
 
@@ -176,6 +192,26 @@ fn warn_of_idle_terms(lane: &Lane, rows: &SubjectRows, findings: &mut Findings) 
     }
 }
 
+/// For each end of a lane, whether the rows that name that very site price the whole way, and not its length.
+fn is_quoted_for(rows: &SubjectRows, routes: &Routes) -> [bool; 2] {
+    let mut is_flat = [false; 2];
+    let mut is_by_length = [false; 2];
+    for layer in rows.layers {
+        let route = routes.of(layer.subject);
+        let states = |column| rows.statements.of(layer.subject, column).is_some();
+        let states_flat = ["cost", "cost_per_weight", "rate_card"].into_iter().any(states);
+        let states_by_length = ["cost_per_distance", "cost_per_weight_distance"]
+            .into_iter()
+            .any(states);
+        for (end, terminal) in [route.from, route.to].into_iter().enumerate() {
+            let is_named = matches!(terminal, Terminal::Site(_));
+            is_flat[end] |= is_named && states_flat;
+            is_by_length[end] |= is_named && states_by_length;
+        }
+    }
+    [0, 1].map(|end| is_flat[end] && !is_by_length[end])
+}
+
 /// The numbers of all the lanes that share their rows. Messages about those speak of the first of them.
 struct Prototype {
     lane: Arc<Lane>,
@@ -184,7 +220,14 @@ struct Prototype {
 }
 
 impl Prototype {
-    fn read(from: Site, to: Site, mode: &str, rows: &SubjectRows, has_terms: bool, findings: &mut Findings) -> Self {
+    fn read(
+        [from, to]: [Site; 2],
+        mode: &str,
+        rows: &SubjectRows,
+        routes: &Routes,
+        has_terms: bool,
+        findings: &mut Findings,
+    ) -> Self {
         let standing = status::standing(rows, findings);
         let mut parameter = |column| rows.parameter(column, findings);
         let states_terms = has_terms
@@ -192,7 +235,17 @@ impl Prototype {
                 .iter()
                 .any(|column| rows.stated(column.name).next().is_some());
         let terms = states_terms.then(|| Arc::new(LaneTerms::new(&mut parameter)));
-        let mut lane = Lane::new(from, to, mode.into(), standing, None, terms, None, parameter);
+        let mut lane = Lane::new(
+            from,
+            to,
+            mode.into(),
+            standing,
+            None,
+            terms,
+            None,
+            is_quoted_for(rows, routes),
+            parameter,
+        );
         lane.words = rows.words(lane.stated_parameters());
         if standing != Standing::Closed {
             if !lane.is_ever_priced() && !lane.terms().in_transit.is_ever_positive() {
@@ -213,20 +266,21 @@ impl Prototype {
     /// The length of one of its lanes: as stated, or else by coordinates. To lack one that is needed is a mistake.
     fn length(
         &mut self,
-        from: Site,
-        to: Site,
+        [from, to]: [Site; 2],
         case: &Case,
+        unplaced: &HashSet<Site>,
         rows: &SubjectRows,
         findings: &mut Findings,
     ) -> Option<f64> {
-        if let Some(stated) = self.lane.distance.greatest() {
-            return Some(stated);
+        let stated = self.lane.distance.greatest();
+        if stated.is_some() || unplaced.contains(&from) || unplaced.contains(&to) {
+            return stated;
         }
         if let Some(length) = case.geography.between(case.identity(from), case.identity(to)) {
             return Some(length);
         }
         let has_place = |site: Site| case.identity(site).place.is_some() || case.identity(site).point.is_some();
-        let unplaced = if has_place(from) { to } else { from };
+        let lacking = if has_place(from) { to } else { from };
         let placed = if has_place(from) { from } else { to };
         let coordinates = if case.identity(placed).point.is_some() {
             "x and y"
@@ -238,7 +292,7 @@ impl Prototype {
         {
             let remedy = format!(
                 "state its distance, or the {coordinates} of {}",
-                quoted(case.site_name(unplaced))
+                quoted(case.site_name(lacking))
             );
             rows.refuse_at(
                 column,
@@ -277,20 +331,81 @@ pub fn line_stating<'t>(table: &RouteTable<'t>, case: &Case, lane: &Lane, column
     };
     let is_about_lane = |route: &Route| {
         let is_of_mode = match route.scope {
-            Scope::Makes(mode) | Scope::QualifiesMode(mode) => routes.modes.get(mode) == &*lane.mode,
+            Scope::Makes(mode) | Scope::QualifiesMode(mode) => routes.modes.get(mode as usize) == &*lane.mode,
             Scope::QualifiesAll => true,
         };
         is_of_mode && covers(route.from, lane.from) && covers(route.to, lane.to)
     };
-    let about = routes
-        .by_subject
-        .iter()
-        .enumerate()
-        .filter(|(_, route)| is_about_lane(route));
-    let best = about.max_by_key(|&(subject, route)| (statements.of(subject, column).is_some(), routes.rank(route)));
+    let about = routes.all().enumerate().filter(|(_, route)| is_about_lane(route));
+    let best = about.max_by_key(|&(subject, route)| (statements.of(subject, column).is_some(), routes.rank(&route)));
     best.map_or(statements.table.whole(), |(subject, _)| {
         statements.line_stating(subject, column)
     })
+}
+
+/// Whether each row is one lane, with one value in each of a few columns that can't clash. A matrix of costs is such a list, and
+/// may have millions of lanes.
+fn is_plain_list(RouteTable { statements, routes }: &RouteTable) -> bool {
+    const PLAIN_COLUMNS: [&str; 4] = ["cost", "cost_per_distance", "distance", "capacity"];
+    statements
+        .columns()
+        .all(|(slot, _)| PLAIN_COLUMNS.contains(&slot.column.name))
+        && (statements.has_column("cost") || statements.has_column("cost_per_distance"))
+        && routes.groups.is_empty()
+        && routes
+            .all()
+            .all(|route| matches!(route.scope, Scope::Makes(_)) && route.from != route.to)
+        && statements.is_one_value_each()
+}
+
+/// Adds the lanes of a plain list. The first is read as any lane is, and each other is that one with its own values.
+fn add_listed(
+    lanes: &mut Vec<Lane>,
+    case: &Case,
+    table: &RouteTable,
+    unplaced: &HashSet<Site>,
+    context: &Context,
+    findings: &mut Findings,
+) {
+    let RouteTable { statements, routes } = table;
+    let mut first: Option<Prototype> = None;
+    for (subject, route) in routes.all().enumerate() {
+        let (Terminal::Site(from), Terminal::Site(to), Scope::Makes(mode)) = (route.from, route.to, route.scope) else {
+            continue;
+        };
+        let mode = routes.modes.get(mode as usize);
+        let layers = &[Layer {
+            subject,
+            rank: 2 * KEY_RANK,
+        }];
+        let rows = SubjectRows {
+            statements,
+            layers,
+            size: EACH,
+            name: &|| describe_lane(from, to, mode, case),
+            context,
+        };
+        let prototype = first.get_or_insert_with(|| Prototype::read([from, to], mode, &rows, routes, false, findings));
+        prototype.was_refused = false;
+        let lane = Arc::make_mut(&mut prototype.lane);
+        for (slot, stated) in statements.columns() {
+            if let Some(parameter) = lane.parameter_mut(slot.column.name) {
+                *parameter = Varying::constant(stated[subject].value);
+            }
+        }
+        // Only a cost by distance needs a length, so the others are spared the look at every column.
+        let length = match lane.cost_per_distance.is_ever_positive() || lane.distance.is_ever_stated() {
+            true => prototype.length([from, to], case, unplaced, &rows, findings),
+            false => case.geography.between(case.identity(from), case.identity(to)),
+        };
+        lanes.push(Lane {
+            from,
+            to,
+            mode: mode.into(),
+            length,
+            ..Lane::clone(&prototype.lane)
+        });
+    }
 }
 
 /// Gives a case its lanes, and apart from them those that are over their `max_distance`. The `unplaced` sites get a
@@ -303,9 +418,16 @@ pub fn add_lanes(
     findings: &mut Findings,
 ) {
     let statements = &table.statements;
-    let coverage = Coverage::of(table, case, findings);
+    let is_list = is_plain_list(table);
+    let coverage = if is_list {
+        Coverage::default()
+    } else {
+        Coverage::of(table, case, findings)
+    };
     // Where lanes may be too long, most of them usually are.
-    let sure_lanes = if statements.has_column("max_distance") {
+    let sure_lanes = if is_list {
+        table.routes.all().len()
+    } else if statements.has_column("max_distance") {
         0
     } else {
         coverage.lanes.len()
@@ -321,8 +443,11 @@ pub fn add_lanes(
     let mut shared: HashMap<usize, Prototype> = HashMap::new();
     let mut lanes = Vec::with_capacity(sure_lanes);
     let mut distant = Vec::new();
+    if is_list {
+        add_listed(&mut lanes, case, table, unplaced, context, findings);
+    }
     for (&(from, to, mode), &list) in &coverage.lanes {
-        let mode = table.routes.modes.get(mode);
+        let mode = table.routes.modes.get(mode as usize);
         let rows = SubjectRows {
             statements,
             layers: &coverage.lists[list],
@@ -332,18 +457,14 @@ pub fn add_lanes(
         };
         // A lane with a row of its own shares nothing, so its numbers aren't worth keeping.
         let has_own_row = rows.layers.iter().any(|layer| layer.rank == 2 * KEY_RANK);
-        let mut read = || Prototype::read(from, to, mode, &rows, has_terms, findings);
+        let mut read = || Prototype::read([from, to], mode, &rows, &table.routes, has_terms, findings);
         let prototype = if has_own_row {
             &mut read()
         } else {
             shared.entry(list).or_insert_with(read)
         };
 
-        let length = if unplaced.contains(&from) || unplaced.contains(&to) {
-            prototype.lane.distance.greatest()
-        } else {
-            prototype.length(from, to, case, &rows, findings)
-        };
+        let length = prototype.length([from, to], case, unplaced, &rows, findings);
         let like = &prototype.lane;
         if length.is_some_and(|length| like.max_distance.any(|most| length > most)) {
             distant.push(DistantLane {
@@ -366,24 +487,25 @@ pub fn add_lanes(
         findings.error(statements.table.whole(), message);
     }
     case.lanes = lanes.into();
-    keep_ways_in(case, &mut distant);
+    case.keep_ways_in(&mut distant);
     case.distant_lanes = Arc::new(distant);
+    Arc::make_mut(&mut case.origin).loops = loops(&coverage, table, context);
 }
 
-/// Keeps a depot whose lanes in are all too long from being taken for a plant.
-///
-/// Without suppliers and production.csv, a facility that no lane enters makes what it ships. So one of the distant
-/// lanes into each such depot is moved among the lanes, where it is shut by its length and carries nothing.
-///
-/// This is a lane, and not a flag on the facility, because the case's files have no column for such a flag. A sample
-/// or a tidied case is written from its lanes, and reads back as the same case only if that lane is among them.
-fn keep_ways_in(case: &mut Case, distant: &mut Vec<DistantLane>) {
-    if case.lists_production || !case.suppliers.is_empty() {
-        return;
+/// What is wrong with their rows is reported for the lanes that those rows do make.
+fn loops(coverage: &Coverage, table: &RouteTable, context: &Context) -> Vec<Lane> {
+    let mut loops = Vec::new();
+    for (&(from, to, mode), layers) in &coverage.loops {
+        let rows = SubjectRows {
+            statements: &table.statements,
+            layers,
+            size: EACH,
+            name: &String::new,
+            context,
+        };
+        let mode = table.routes.modes.get(mode as usize);
+        let prototype = Prototype::read([from, to], mode, &rows, &table.routes, true, &mut Findings::default());
+        loops.push(Arc::unwrap_or_clone(prototype.lane));
     }
-    let mut entered = case.entered_facilities();
-    let is_first_way_in = |lane: &mut DistantLane| lane.to.facility().is_some_and(|depot| entered.insert(depot));
-    for lane in distant.extract_if(.., is_first_way_in) {
-        case.lanes.push(lane.whole());
-    }
+    loops
 }

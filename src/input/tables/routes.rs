@@ -2,15 +2,16 @@
 
 use std::collections::HashSet;
 
-use foldhash::fast::RandomState;
 use indexmap::IndexSet;
 
 use crate::case::{CaseField, NameIndex, Site, is_whole_role, quoted, tidied};
+use crate::case::{CustomerId, FacilityId, SupplierId};
 use crate::input::findings::Findings;
 use crate::input::layout::{Directory, End, EndColumns, EndMeaning, NoLane, join_sites};
 use crate::input::schema::{CaseFormat, STATUS_COLUMNS};
 use crate::input::sheet::{InputTable, Slot, TablePart};
 use crate::input::statements::{Context, KEY_RANK, ProductKey, Statements};
+use foldhash::HashMap;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Terminal {
@@ -23,9 +24,9 @@ pub enum Terminal {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Scope {
     /// The row makes a lane of this mode.
-    Makes(usize),
+    Makes(u32),
     /// The row only gives a distance or a status, or adds to a cost, of the lane of this mode that another row makes.
-    QualifiesMode(usize),
+    QualifiesMode(u32),
     /// The row qualifies the lanes of every mode.
     QualifiesAll,
 }
@@ -37,6 +38,36 @@ pub struct Route {
     pub scope: Scope,
 }
 
+/// A terminal in a quarter of its size: its place, times four, plus its variant.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct PackedTerminal(u32);
+
+impl From<Terminal> for PackedTerminal {
+    fn from(terminal: Terminal) -> Self {
+        let (place, variant) = match terminal {
+            Terminal::Site(Site::Supplier(id)) => (id.0, 0),
+            Terminal::Site(Site::Facility(id)) => (id.0, 1),
+            Terminal::Site(Site::Customer(id)) => (id.0, 2),
+            Terminal::Group(group) => (group, 3),
+        };
+        Self(4 * place as u32 + variant)
+    }
+}
+
+impl From<PackedTerminal> for Terminal {
+    fn from(PackedTerminal(packed): PackedTerminal) -> Self {
+        let place = packed as usize / 4;
+        match packed % 4 {
+            0 => Self::Site(SupplierId(place).into()),
+            1 => Self::Site(FacilityId(place).into()),
+            2 => Self::Site(CustomerId(place).into()),
+            _ => Self::Group(place),
+        }
+    }
+}
+
+type PackedRoute = (PackedTerminal, PackedTerminal, Scope);
+
 #[derive(PartialEq, Eq, Hash)]
 pub struct Group {
     pub label: String,
@@ -47,16 +78,48 @@ pub struct Group {
 #[derive(Default)]
 pub struct Routes {
     /// The route of each subject of the table.
-    pub by_subject: IndexSet<Route, RandomState>,
+    by_subject: Vec<PackedRoute>,
+    /// For each origin and scope, the subject of each destination. The rows of one origin mostly stand together, and its own
+    /// small map then stays in the cache, as one map of millions wouldn't.
+    subjects: HashMap<(PackedTerminal, Scope), HashMap<PackedTerminal, u32>>,
     pub groups: IndexSet<Group>,
     pub modes: NameIndex,
 }
 
 impl Routes {
+    pub fn of(&self, subject: usize) -> Route {
+        let (from, to, scope) = self.by_subject[subject];
+        Route {
+            from: from.into(),
+            to: to.into(),
+            scope,
+        }
+    }
+
+    /// The route of each subject.
+    pub fn all(&self) -> impl ExactSizeIterator<Item = Route> {
+        (0..self.by_subject.len()).map(|subject| self.of(subject))
+    }
+
+    /// The route's subject, which is new unless the route is known.
+    fn add(&mut self, route: Route) -> usize {
+        let [from, to] = [route.from, route.to].map(PackedTerminal::from);
+        let subject = self
+            .subjects
+            .entry((from, route.scope))
+            .or_default()
+            .entry(to)
+            .or_insert_with(|| {
+                self.by_subject.push((from, to, route.scope));
+                self.by_subject.len() as u32 - 1
+            });
+        *subject as usize
+    }
+
     /// The sites that some row names, and doesn't only cover by a group.
     pub fn named_sites(&self) -> HashSet<Site> {
         let mut sites = HashSet::new();
-        for route in &self.by_subject {
+        for route in self.all() {
             for end in [route.from, route.to] {
                 if let Terminal::Site(site) = end {
                     sites.insert(site);
@@ -150,14 +213,13 @@ impl RouteReader<'_> {
         let qualifies =
             gives_only_distance || !part.provenance.added.is_empty() || (self.has_statuses && is_of_statuses(part));
         let scope = if !qualifies {
-            Scope::Makes(mode)
+            Scope::Makes(mode as u32)
         } else if self.routes.modes.get(mode).is_empty() {
             Scope::QualifiesAll
         } else {
-            Scope::QualifiesMode(mode)
+            Scope::QualifiesMode(mode as u32)
         };
-        let (subject, _) = self.routes.by_subject.insert_full(Route { from, to, scope });
-        Some(subject)
+        Some(self.routes.add(Route { from, to, scope }))
     }
 
     /// An unknown name is a mistake, except in a table of distances.
@@ -216,6 +278,7 @@ impl<'a> RouteTable<'a> {
         };
         let route_of = |table: &InputTable, row, findings: &mut Findings| reader.read(table, row, findings);
         let statements = Statements::collect(table, usize::MAX, ProductKey::Narrows, route_of, context, findings);
+        reader.routes.subjects = HashMap::default();
         Self {
             statements,
             routes: reader.routes,

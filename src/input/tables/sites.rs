@@ -303,7 +303,7 @@ fn read_facility(identity: Identity, rows: &SubjectRows, sizes: &mut Vec<Size>, 
     let is_existing = rows.single("existing", findings) == Some(1.0);
 
     let id = FacilityId(rows.layers[0].subject);
-    let named_sizes = &rows.statements.subjects[id.0].sizes;
+    let named_sizes = rows.statements.sizes_of(id.0);
     let own_sizes = if named_sizes.is_empty() {
         &[EACH][..]
     } else {

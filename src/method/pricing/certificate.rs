@@ -176,13 +176,21 @@ impl LinearBound {
 
     /// Adds what the columns can gain. Each whose reduced cost is negative is at its bound. With `by_source`, the gains
     /// of a column that needs a source are kept apart for that source.
-    fn add_columns(&mut self, shape: &Shape, lp: &RecourseLp, duals: &StateDuals, possible: &[bool], by_source: bool) {
+    fn add_columns(
+        &mut self,
+        shape: &Shape,
+        routes: &[Route],
+        lp: &RecourseLp,
+        duals: &StateDuals,
+        possible: &[bool],
+        by_source: bool,
+    ) {
         let ranks = duals.shifts.len();
         let credits: Vec<f64> = duals.items.iter().map(|&dual| rounded_down(-dual)).collect();
         let mut gains = vec![0.0; shape.outlets.len() * ranks];
         let mut surcharges = Vec::new();
         let mut source_places = vec![usize::MAX; if by_source { possible.len() } else { 0 }];
-        for route in shape.routes.iter().filter(|route| route.is_open(possible)) {
+        for route in routes.iter().filter(|route| route.is_open(possible)) {
             surcharges.clear();
             surcharges.extend((0..ranks).map(|rank| duals.surcharge(shape, route, rank)));
             // A column that needs some of the states gains nothing in the others.
@@ -217,6 +225,48 @@ impl LinearBound {
                 self.add(shape, slot / ranks, slot % ranks, rounded_down(gain));
             }
         }
+    }
+}
+
+/// An LP with every row priced but those of its items. It costs at least the constant and the slopes, and for each item its
+/// cheapest open delivery with that route's surcharge.
+pub struct UnpricedItems {
+    pub constant: f64,
+    pub slopes: Vec<(usize, f64)>,
+    /// For each route that delivers. It is infinite if the route can't be open.
+    pub surcharges: Vec<f64>,
+}
+
+impl UnpricedItems {
+    /// `None` if an outlet has several states, or a decision changes what is wanted.
+    pub fn of(block: &PricedBlock, block_duals: &BlockDuals, lp: &RecourseLp, possible: &[bool]) -> Option<Self> {
+        let shape = block.shape();
+        let moves_item = lp
+            .links
+            .iter()
+            .any(|link| shape.item_rows.binary_search(&link.row).is_ok());
+        if block.ranks() != 1 || moves_item {
+            return None;
+        }
+        let mut duals = StateDuals::of(block, block_duals, lp);
+        duals.items.fill(0.0);
+        let (delivering, others) = shape.routes.split_at(shape.delivering);
+        let mut bound = LinearBound::default();
+        bound.add_right_sides(shape, lp, &duals);
+        bound.add_links(shape, lp, &duals);
+        bound.add_columns(shape, others, lp, &duals, possible, false);
+        let surcharge = |route: &Route| {
+            if route.is_open(possible) {
+                duals.surcharge(shape, route, 0)
+            } else {
+                f64::INFINITY
+            }
+        };
+        Some(Self {
+            constant: bound.constant,
+            slopes: bound.slopes,
+            surcharges: delivering.iter().map(surcharge).collect(),
+        })
     }
 }
 
@@ -312,7 +362,7 @@ impl WholeBound {
                 let duals = StateDuals::of(block, &relaxation.block_duals(piece), lp);
                 bound.add_right_sides(shape, lp, &duals);
                 bound.add_links(shape, lp, &duals);
-                bound.add_columns(shape, lp, &duals, &possible[first_decision..], by_source);
+                bound.add_columns(shape, &shape.routes, lp, &duals, &possible[first_decision..], by_source);
             });
             bound
         };

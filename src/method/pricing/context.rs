@@ -4,13 +4,14 @@ use std::sync::Arc;
 
 use anyhow::Result;
 
-use super::ascent::{StepSchedule, ascend};
+use super::ascent::ascend;
 use super::certificate::Certificate;
 use super::dive::EstimatedDesign;
 use super::lagrangian::LagrangianFunction;
 use super::objective::WeightedObjective;
 use super::primal_step::Iterate;
 use super::tree::PricedNode;
+use crate::method::schedule::StepSchedule;
 use crate::monitor::Cancellation;
 
 /// An ascent at the root is worthwhile if it closes this share of what is left.

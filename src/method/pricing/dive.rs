@@ -3,11 +3,12 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use super::ascent::{AscentResult, StepSchedule, ascend};
+use super::ascent::{AscentResult, ascend};
 use super::branching::{Split, splits};
 use super::lagrangian::LagrangianFunction;
 use super::primal_step::Iterate;
 use super::problem::PricedProblem;
+use crate::method::schedule::StepSchedule;
 use crate::tolerances::LEAST_GAIN;
 
 /// An ascent that chooses the next decisions takes this many steps.

@@ -6,19 +6,22 @@ use std::sync::Arc;
 use anyhow::Result;
 use rayon::prelude::*;
 
-use super::ascent::{StepSchedule, ascend};
+use super::ascent::ascend;
 use super::context::SearchContext;
 use super::dive::{Dive, EstimatedDesign, Opening, STEPS_TO_ESTIMATE, enlarged, likeliest_design, roomiest_design};
 use super::lagrangian::LagrangianFunction;
 use super::neighbourhood::Neighbourhoods;
 use super::primal_step::Iterate;
 use super::representatives::Representatives;
-use super::swap_table::SwapTable;
-use super::swaps::SwapSearch;
+use super::swap_table::swap_table;
 use super::tree::PricedNode;
 use crate::method::region::states_of;
+use crate::method::schedule::StepSchedule;
+use crate::method::swaps::SwapSearch;
 use crate::method::tuning::Tuning;
 
+/// One turn of the swaps looks at this many offers for each delivery that a block has.
+const OFFERS_PER_DELIVERY: usize = 50;
 /// The first design gets this share of the time that is left.
 const DIVE_SHARE: f64 = 0.6;
 /// A neighbourhood has the patterns whose penalty at the root is within this share of the gap.
@@ -75,7 +78,7 @@ pub struct Heuristics<'c> {
     reduced: Option<ReducedSearch<'c>>,
     neighbourhoods: Neighbourhoods<'c>,
     /// The search by swaps, which is `None` where capacities matter.
-    swaps: Option<SwapSearch<'c>>,
+    swaps: Option<SwapSearch>,
     /// A design that seems better than the one that is costed.
     hopeful: Option<EstimatedDesign>,
     /// The best design that has been costed.
@@ -103,9 +106,11 @@ impl<'c> Heuristics<'c> {
         let ample_share = tuning.ample_capacity_percent as f32 / 100.0;
         let mut swaps = None;
         if tuning.swaps
-            && let Some(table) = SwapTable::of(lagrangian, weights, &root.fractional.shares, ample_share)
+            && let Some(table) = swap_table(lagrangian, weights, &root.fractional.shares, ample_share)
         {
-            swaps = Some(SwapSearch::new(lagrangian.problem, table));
+            let problem = lagrangian.problem;
+            let most_work = OFFERS_PER_DELIVERY * problem.blocks[0].shape().deliveries();
+            swaps = Some(SwapSearch::new(table, f64::from(problem.spread), most_work));
         }
         Self {
             reduced,
@@ -122,6 +127,13 @@ impl<'c> Heuristics<'c> {
         self.hopeful
             .as_ref()
             .or(self.costed.as_ref().map(|costed| &costed.design))
+    }
+
+    /// The patterns of the best design that has been costed, and its cost.
+    pub fn costed(&self) -> Option<(&[u32], f64)> {
+        self.costed
+            .as_ref()
+            .map(|costed| (&costed.design.chosen[..], costed.cost))
     }
 
     /// What the best design would cost, if its estimate is off by as much as that of the one that is costed.
@@ -212,7 +224,7 @@ impl<'c> Heuristics<'c> {
 
     /// Swaps sites, from the best design and from the one nearest to a fractional design. Says whether that gave a
     /// better design.
-    fn swap_sites(&mut self, context: &mut SearchContext<'c, '_, '_>, near: &Iterate) -> Result<bool> {
+    pub fn swap_sites(&mut self, context: &mut SearchContext<'c, '_, '_>, near: &Iterate) -> Result<bool> {
         let best = self.best().map(|best| best.chosen.clone());
         let Some(swaps) = &mut self.swaps else { return Ok(false) };
         let problem = context.lagrangians[0].problem;
@@ -289,10 +301,6 @@ impl<'c> Heuristics<'c> {
         suggested: &[Vec<Option<bool>>],
     ) -> Result<()> {
         let problem = context.lagrangians[0].problem;
-        let root = Arc::clone(&context.root.iterate);
-        if self.swap_sites(context, &root)? && context.is_over(context.root.certificate.bound)? {
-            return Ok(());
-        }
         let schedule = context.schedule().with_share_of_time(DIVE_SHARE);
         let incumbent = stated_incumbent(context);
         for stated in incumbent.iter().chain(suggested) {

@@ -2,7 +2,8 @@
 
 use indexmap::IndexMap;
 
-use super::patterns::{Patterns, SharedRow, UnitPattern};
+use super::patterns::{Patterns, UnitPattern};
+use crate::method::swaps::SharedRow;
 use crate::program::Constraint;
 use crate::tolerances::RULE_SLACK;
 use crate::two_stage::{FirstStage, Refinement};

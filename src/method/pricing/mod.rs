@@ -35,6 +35,7 @@ mod knapsack;
 mod known_prices;
 mod lagrangian;
 mod listing;
+mod median_stage;
 mod multipliers;
 mod neighbourhood;
 mod objective;
@@ -53,7 +54,6 @@ mod source_table;
 mod sourcing;
 mod stages;
 mod swap_table;
-mod swaps;
 mod tree;
 
 pub use known_prices::KnownPrices;

@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+use crate::method::swaps::SharedRow;
 use crate::tolerances::RULE_SLACK;
 use crate::two_stage::Design;
 
@@ -15,14 +16,6 @@ pub struct UnitPattern {
     pub taken: Vec<usize>,
     /// The units that choose if it is taken. They come after its own.
     pub raises: Vec<usize>,
-}
-
-/// A row of the first stage that ties several units together.
-pub struct SharedRow {
-    pub least: f64,
-    pub most: f64,
-    /// What each pattern adds to its left side.
-    pub amounts: Vec<f64>,
 }
 
 impl SharedRow {

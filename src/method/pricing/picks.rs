@@ -1,6 +1,7 @@
 //! Each unit's best pattern, given what each decision is worth and a price on each shared row.
 
-use super::patterns::{Patterns, SharedRow};
+use super::patterns::Patterns;
+use crate::method::swaps::SharedRow;
 
 /// The side of a row that a price holds it to. A positive price is on its most.
 pub fn priced_limit(row: &SharedRow, price: f64) -> f64 {

@@ -1,7 +1,8 @@
 //! The fractional design leans toward the patterns that cost least, a step at a time, and keeps the shared rows.
 
-use super::patterns::{Patterns, SharedRow};
+use super::patterns::Patterns;
 use super::picks::priced_limit;
+use crate::method::swaps::SharedRow;
 
 /// A row is near enough to holding within this, counted in its own units, such as sites.
 const ROW_PRECISION: f64 = 0.01;

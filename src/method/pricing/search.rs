@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use anyhow::Result;
 
-use super::ascent::{StepSchedule, ascend};
+use super::ascent::ascend;
 use super::by_delivery::ByDelivery;
 use super::by_source::BySource;
 use super::heuristics::ReducedSearch;
@@ -16,6 +16,7 @@ use super::problem::{PricedProblem, PricingPurpose};
 use super::representatives::Representatives;
 use super::source_table::SourceTable;
 use super::stages::PricedSearch;
+use crate::method::schedule::StepSchedule;
 use crate::method::search_state::{Proof, SearchState};
 use crate::method::subproblems::RecourseEvaluator;
 use crate::objectives::MEAN;

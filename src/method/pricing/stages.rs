@@ -8,6 +8,7 @@ use super::certificate::Certificate;
 use super::context::{PricedRoot, SearchContext};
 use super::heuristics::{Heuristics, ReducedSearch};
 use super::lagrangian::LagrangianFunction;
+use super::median_stage::search_as_medians;
 use super::objective::WeightedObjective;
 use super::primal_step::Iterate;
 use super::tree::PriceTree;
@@ -160,18 +161,40 @@ impl<'c, 's, 'a> PricedSearch<'c, 's, 'a> {
         Ok(is_mended)
     }
 
+    /// Finds a first design. Where swaps give one, the sites may be plain enough for `medians`, whose bound is then returned.
+    fn start(&mut self, suggested: &[Vec<Option<bool>>]) -> Result<f64> {
+        let Self { context, heuristics } = self;
+        let root = Arc::clone(&context.root.iterate);
+        let mut bound = context.root.certificate.bound;
+        if heuristics.swap_sites(context, &root)? {
+            if let Some((design, cost)) = heuristics.costed()
+                && !context.is_over(bound)?
+            {
+                bound = bound.max(search_as_medians(context, design, cost)?.unwrap_or(bound));
+            }
+            if context.is_over(bound)? {
+                return Ok(bound);
+            }
+        }
+        heuristics.find_first_design(context, suggested)?;
+        Ok(bound)
+    }
+
     pub fn run(mut self, suggested: &[Vec<Option<bool>>]) -> Result<Proof> {
         // A trade-off is shown only by designs that were looked for, even if the cheapest is within the gap.
         let objective = &self.context.objective;
-        if self.context.root.certificate.bound < objective.cutoff() || !objective.state.target.is_mean_alone() {
-            self.heuristics.find_first_design(&mut self.context, suggested)?;
+        let of_root = self.context.root.certificate.bound;
+        let mut bound = of_root;
+        if bound < objective.cutoff() || !objective.state.target.is_mean_alone() {
+            bound = self.start(suggested)?;
         }
         let has_plan = self.context.objective.state.incumbent.is_some();
-        let is_promising = has_plan && self.is_promising()?;
-        let mut bound = self.context.root.certificate.bound;
+        let is_proven_as_medians = bound > of_root && bound >= self.context.objective.cutoff();
+        let is_promising = has_plan && !is_proven_as_medians && self.is_promising()?;
+        bound = bound.max(self.context.root.certificate.bound);
         if is_promising {
             self.improve_root_and_design()?;
-            bound = self.context.root.certificate.bound;
+            bound = bound.max(self.context.root.certificate.bound);
             if !self.context.is_over(bound)? {
                 bound = bound.max(self.search_tree()?);
             }

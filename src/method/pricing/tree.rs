@@ -7,13 +7,14 @@ use std::sync::Arc;
 use anyhow::Result;
 use rayon::prelude::*;
 
-use super::ascent::{StepSchedule, ascend};
+use super::ascent::ascend;
 use super::branching::{Split, SplitHistory};
 use super::certificate::Certificate;
 use super::dive::EstimatedDesign;
 use super::lagrangian::LagrangianFunction;
 use super::objective::WeightedObjective;
 use super::primal_step::Iterate;
+use crate::method::schedule::StepSchedule;
 
 /// A node's ascent is repeated if the cutoff is nearer than this share of what the last ascent gained.
 const NEAR_CUTOFF: f64 = 0.3;

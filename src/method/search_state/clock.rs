@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 
 use super::state::SearchState;
+use std::sync::atomic::Ordering::Relaxed;
 
 /// A design within this gap is good enough to stop at.
 const GOOD_GAP: f64 = 0.02;
@@ -41,6 +42,9 @@ impl SearchState {
     /// Whether the search has run out of time or of steps. It fails if the user has cancelled.
     pub fn out_of_time(&self) -> Result<bool> {
         self.cancellation.check()?;
-        Ok(self.patience.is_over() || self.stop_at().is_some_and(|end| Instant::now() >= end))
+        let steps_left = self.steps_left.as_ref().filter(|_| self.incumbent.is_some());
+        let has_no_step =
+            steps_left.is_some_and(|left| left.fetch_update(Relaxed, Relaxed, |left| left.checked_sub(1)).is_err());
+        Ok(has_no_step || self.patience.is_over() || self.stop_at().is_some_and(|end| Instant::now() >= end))
     }
 }

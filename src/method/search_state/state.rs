@@ -11,6 +11,8 @@ use crate::monitor::Cancellation;
 use crate::objectives::{Point, Target};
 use crate::tolerances::{ABOVE_ANY_COST, WIDEST_GAP_WITH_TIES};
 use crate::two_stage::Design;
+use std::sync::Arc;
+use std::sync::atomic::AtomicUsize;
 
 pub struct SearchState {
     pub target: Target,
@@ -23,6 +25,8 @@ pub struct SearchState {
     pub gap_amount: f64,
     pub deadline: Option<Instant>,
     pub patience: Patience,
+    /// How many more times the search may ask whether it can go on, once it has a plan. Unlike a time, that is the same everywhere.
+    pub steps_left: Option<Arc<AtomicUsize>>,
     /// The designs that may keep the target's limits, in a search that only lists those and costs none.
     pub listed: Option<IndexSet<Design>>,
     /// What the row's reader should know of how it was searched.
@@ -53,6 +57,7 @@ impl SearchState {
             gap_amount: 0.0,
             deadline,
             patience: Patience::ENDLESS,
+            steps_left: None,
             listed: None,
             grace: None,
             costing_time: evaluator.costing_time,
@@ -69,6 +74,7 @@ impl SearchState {
     pub fn for_target(&self, target: Target, evaluator: &RecourseEvaluator, gap: f64) -> Self {
         Self {
             patience: self.patience,
+            steps_left: self.steps_left.clone(),
             grace: self.grace,
             gap_amount: self.gap_amount,
             ..Self::new(target, evaluator, gap, self.deadline)

@@ -128,6 +128,7 @@ pub fn most_units_on(lane: &Lane, product: ProductId, when: When) -> f64 {
         cost: _,
         cost_per_distance: _,
         card_rates: _,
+        is_quoted_for: _,
         fixed_cost: _,
         emissions: _,
         emissions_per_distance: _,

@@ -38,6 +38,7 @@ pub fn of(table: &Table) -> Value {
     json!({
         "sites": sites(summary),
         "isPlane": summary.is_on_plane(),
+        "hasTerritories": table.topic.like.is_some(),
         "scenarios": scenarios(&summary.scenarios),
         "products": printable_names(&summary.products),
         "periods": printable_names(&summary.periods),

@@ -66,6 +66,15 @@ impl Axis {
         axis
     }
 
+    /// The same axis without the margin below 0, for what stands on it.
+    pub fn starting_at_zero(mut self) -> Self {
+        self.low = 0.0;
+        for tick in &mut self.ticks {
+            tick.share = tick.value.parse().map_or(tick.share, |value: f64| value / self.high);
+        }
+        self
+    }
+
     /// Makes the axis's text LaTeX, and leaves out every other tick if their labels would touch.
     pub fn set_for_paper(&mut self, is_horizontal: bool) {
         let letter_count: usize = self.ticks.iter().map(|tick| tick.label.len()).sum();

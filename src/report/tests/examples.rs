@@ -374,6 +374,7 @@ pub fn analysis() -> Document {
     };
     let payoff = Sheet {
         is_ranked: false,
+        is_for_scripts: false,
         key: "payoff",
         title: "Payoff table".to_owned(),
         columns: vec!["objective", "open", "mean", "risk", "gap"],

@@ -9,6 +9,7 @@ use crate::results::variation::difference;
 /// In the order that people get them.
 pub const ALL: &[&Column] = &[
     &ID,
+    &SITES,
     &VALUE,
     &CHANGE,
     &STATUS,
@@ -103,6 +104,22 @@ pub const ID: Column = Column {
     ..USUAL
 };
 
+/// People have it in the id.
+pub const SITES: Column = Column {
+    name: "sites",
+    meaning: "Of greenfield: how many sites of the kind are open, existing ones included.",
+    unit: Unit::Count,
+    values: Values::NotNegative,
+    scope: Scope::Topic,
+    cell: |row, _| {
+        row.variation
+            .sites
+            .map_or(Cell::Blank, |count| Cell::Count(count as u64))
+    },
+    shown: Shown::InSheets,
+    ..USUAL
+};
+
 pub const VALUE: Column = Column {
     name: "value",
     meaning: "Of sweep: the number that was moved.",
@@ -189,7 +206,7 @@ pub const MEAN: Column = Column {
 
 pub const INCREASE: Column = Column {
     name: "increase",
-    meaning: "Of compare and alternatives: the mean, less that of the base or the first.",
+    meaning: "Of compare, alternatives and greenfield: the mean, less that of the base, the first or the row before.",
     scope: Scope::Topic,
     cell: |row, _| number(row.variation.increase),
     as_profit: Some("profit_change"),

@@ -57,6 +57,8 @@ pub const ALL: &[Column] = &[
     optional("whatifs"),
     of_unit("latitude", Unit::Rate),
     of_unit("longitude", Unit::Rate),
+    of_unit("x", Unit::Rate),
+    of_unit("y", Unit::Rate),
     optional("placed"),
     of_unit("difference", Unit::Difference),
     of_unit("error", Unit::Percentage),

@@ -52,6 +52,26 @@ impl Deliveries {
         sum
     }
 
+    /// The share of the demand that is delivered over no more than this.
+    pub fn share_within(&self, distance: f64) -> f64 {
+        let total = self.delivered_where(|_| true) + self.unmet;
+        if total > 0.0 {
+            self.delivered_where(|length| length.is_some_and(|length| length <= distance)) / total
+        } else {
+            1.0
+        }
+    }
+
+    /// The mean distance of what is delivered over a lane that has a length.
+    pub fn mean_distance(&self) -> Option<f64> {
+        let carried: f64 = self
+            .lanes
+            .iter()
+            .filter_map(|&(length, quantity)| Some(length? * quantity))
+            .sum();
+        Some(carried / self.delivered_where(|length| length.is_some())).filter(|mean| mean.is_finite())
+    }
+
     /// `ends` are the upper ends of the bands, in ascending order. The sheet has no rows unless some lane has a length.
     pub fn sheet(&self, ends: &[f64]) -> Sheet {
         let longest = self.lanes.iter().filter_map(|&(length, _)| length).reduce(f64::max);

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use self::accounts::{FacilityAccount, ScenarioAccount, ServiceAccount};
 pub use self::capacities::CapacityValue;
 use self::cost_to_serve::CostToServe;
-use self::distance_bands::Deliveries;
+pub use self::distance_bands::Deliveries;
 use super::plan_sheets::category_sheet;
 use super::{CaseSummary, PeriodFigures, Row, Sheet};
 use crate::case::Case;

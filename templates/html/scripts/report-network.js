@@ -3,6 +3,7 @@
 import { data, legend, most, quantity, shortened, svg, tooltip } from "./report-drawing.js";
 import { echelonLayout, hasMap, isCrowded, mapLayout, NETWORK_WIDTH } from "./report-layout.js";
 import { outlines } from "./report-map.js";
+import { territories } from "./report-territories.js";
 
 // The views that suit this case, each with the function that lays a plan out. The first is shown at the start.
 export function networkViews() {
@@ -50,6 +51,7 @@ function drawNetworkLinks(scene, links, { onMap, largestFlow, widest }) {
     const thickness = Math.max(0.9, (widest * link.flow) / largestFlow);
     const description = `${link.from.name} → ${link.to.name}: ${quantity(link.flow)}`;
     link.path = svg("path", { class: kind, d, "stroke-width": thickness }, tooltip(description));
+    if (link.to.role === "customer" && link.from.colour) link.path.style.stroke = link.from.colour;
     scene.append(link.path);
     if (arrow && link.flow > 0.05 * largestFlow) {
       scene.append(svg("path", { class: "arrow", d: "M4 0l-7 3.5v-7Z", transform: arrow }));
@@ -105,6 +107,7 @@ function drawNetworkSites(scene, nodes, links) {
   const bottomFirst = [...nodes].sort((a, b) => layer(a) - layer(b));
   for (const node of bottomFirst) {
     const shape = siteShape(node.role, node.closed, node.radius);
+    if (node.role === "customer" && node.colour) shape.style.fill = node.colour;
     const transform = `translate(${node.x} ${node.y})`;
     const site = svg("g", { class: "node", transform }, tooltip(siteDescription(node)), shape);
     site.addEventListener("mouseenter", () => highlightLinksOf(node, links));
@@ -188,6 +191,8 @@ export function network({ nodes, links, headings, width = NETWORK_WIDTH, height,
   for (const { x, y, text } of headings) {
     scene.append(svg("text", { class: "echelon", x, y, "text-anchor": "middle" }, text));
   }
+  // A user's page may leave report-territories.js out too.
+  if (onMap && data.hasTerritories && typeof territories === "function") scene.append(territories(links));
   drawNetworkLinks(scene, links, style);
   setSiteRadii(nodes, style);
   const inSight = nodes.filter(({ x, y }) => x >= 0 && x <= width && y >= 0 && y <= height);

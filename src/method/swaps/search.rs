@@ -6,14 +6,11 @@
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::ascent::StepSchedule;
-use super::patterns::Patterns;
-use super::problem::PricedProblem;
-use super::swap_table::SwapTable;
+use super::table::SwapTable;
+use crate::method::schedule::StepSchedule;
 use crate::tolerances::{RULE_SLACK, TIE};
+use std::collections::VecDeque;
 
-/// One turn looks at this many offers for each delivery that a block has.
-const OFFERS_PER_DELIVERY: usize = 50;
 /// Each turn that finds nothing halves the next, at most this many times, as the best design has then mostly been
 /// found.
 const MOST_HALVINGS: u32 = 4;
@@ -30,8 +27,7 @@ struct NearestOpen {
     second: f32,
 }
 
-pub struct SwapSearch<'p> {
-    patterns: &'p Patterns,
+pub struct SwapSearch {
     table: SwapTable,
     /// The present design, as a pattern for each unit. The next five fields follow from it.
     chosen: Vec<u32>,
@@ -44,6 +40,11 @@ pub struct SwapSearch<'p> {
     activities: Vec<f64>,
     /// The sites that have been opened or shut since the design was last kept.
     changes: Vec<usize>,
+    /// The sites whose swaps may have come to gain since they were last priced, and a mark on each of those.
+    pending: VecDeque<usize>,
+    is_pending: Vec<bool>,
+    /// The open sites that can be swapped.
+    open: Vec<usize>,
     /// The cheapest design so far, and its cost.
     best: Option<(Vec<u32>, f64)>,
     /// For each site, the part of its loss that the site in hand would spare. It is all 0 between uses.
@@ -59,11 +60,11 @@ pub struct SwapSearch<'p> {
     rng: ChaCha8Rng,
 }
 
-impl<'p> SwapSearch<'p> {
-    pub fn new(problem: &'p PricedProblem, table: SwapTable) -> Self {
+impl SwapSearch {
+    /// `typical_cost` is that of a unit of demand, and `most_work` is how many offers a turn may look at.
+    pub fn new(table: SwapTable, typical_cost: f64, most_work: usize) -> Self {
         let weight: f64 = table.demands.iter().map(|demand| demand.weight).sum();
         Self {
-            patterns: &problem.patterns,
             chosen: Vec::new(),
             is_open: Vec::new(),
             nearest: Vec::new(),
@@ -71,26 +72,28 @@ impl<'p> SwapSearch<'p> {
             losses: Vec::new(),
             activities: Vec::new(),
             changes: Vec::new(),
+            pending: VecDeque::new(),
+            is_pending: vec![false; table.sites.len()],
+            open: Vec::new(),
             best: None,
             reliefs: vec![0.0; table.sites.len()],
-            least_gain: TIE * weight * f64::from(problem.spread),
+            least_gain: TIE * weight * typical_cost,
             work: 0,
             failures: 0,
-            most_work: OFFERS_PER_DELIVERY * problem.blocks[0].shape().deliveries(),
+            most_work,
             rng: ChaCha8Rng::seed_from_u64(1),
             table,
         }
     }
 
     fn start_from(&mut self, chosen: &[u32]) {
-        let patterns = self.patterns;
         self.chosen = chosen.to_vec();
         self.is_open = chosen
             .iter()
-            .map(|&pattern| !patterns.taken(pattern).is_empty())
+            .map(|&pattern| self.table.opens[pattern as usize])
             .collect();
         let activity = |amounts: &[f64]| chosen.iter().map(|&pattern| amounts[pattern as usize]).sum::<f64>();
-        self.activities = patterns.rows.iter().map(|row| activity(&row.amounts)).collect();
+        self.activities = self.table.rows.iter().map(|row| activity(&row.amounts)).collect();
         let sites = self.table.sites.iter().zip(&self.is_open);
         let open_sites = sites.filter(|&(_, &is_open)| is_open);
         self.cost = open_sites.map(|(site, _)| site.outlay).sum();
@@ -98,6 +101,26 @@ impl<'p> SwapSearch<'p> {
         self.nearest = vec![NearestOpen::default(); self.table.demands.len()];
         for demand in 0..self.nearest.len() {
             self.reassign(demand);
+        }
+        self.open = (0..chosen.len())
+            .filter(|&site| self.is_open[site] && self.table.sites[site].patterns.is_some())
+            .collect();
+        let first = self.rng.random_range(0..chosen.len());
+        self.pending = (first..chosen.len()).chain(0..first).collect();
+        self.is_pending.fill(true);
+    }
+
+    /// Has the sites priced again that would serve a demand for less than this.
+    fn mark_around(&mut self, demand: usize, cost: f32) {
+        for way in self.table.demands[demand]
+            .ways
+            .iter()
+            .take_while(|way| way.cost <= cost)
+        {
+            self.work += 1;
+            if !std::mem::replace(&mut self.is_pending[way.site as usize], true) {
+                self.pending.push_back(way.site as usize);
+            }
         }
     }
 
@@ -135,31 +158,41 @@ impl<'p> SwapSearch<'p> {
         if sites.iter().any(|&site| self.table.sites[site].patterns.is_none()) {
             return false;
         }
-        self.patterns.rows.iter().zip(&self.activities).all(|(row, activity)| {
+        self.table.rows.iter().zip(&self.activities).all(|(row, activity)| {
             let effect: f64 = sites.iter().map(|&site| self.effect_on(&row.amounts, site)).sum();
             let after = activity + effect;
             row.least - RULE_SLACK <= after && after <= row.most + RULE_SLACK
         })
     }
 
-    /// Opens a shut site, or shuts an open one.
-    fn change(&mut self, site: usize) {
+    /// Opens a shut site, or shuts an open one. With `marks`, the sites around it are then priced again.
+    fn change(&mut self, site: usize, marks: bool) {
         let Some(own_patterns) = self.table.sites[site].patterns else {
             return;
         };
-        for (index, row) in self.patterns.rows.iter().enumerate() {
+        for (index, row) in self.table.rows.iter().enumerate() {
             self.activities[index] += self.effect_on(&row.amounts, site);
         }
         let opens = !self.is_open[site];
         self.is_open[site] = opens;
+        if opens {
+            self.open.push(site)
+        } else {
+            self.open.retain(|&other| other != site)
+        }
         self.chosen[site] = own_patterns[usize::from(opens)];
         let outlay = self.table.sites[site].outlay;
         self.cost += if opens { outlay } else { -outlay };
         self.changes.push(site);
         for index in 0..self.table.sites[site].offers.len() {
             let (demand, cost) = self.table.sites[site].offers[index];
-            if cost <= self.nearest[demand as usize].second {
+            let before = self.nearest[demand as usize];
+            if cost <= before.second {
                 self.reassign(demand as usize);
+                // Only a demand that changes its nearest site shifts much. Its second nearest marks too many.
+                if marks && cost <= before.first {
+                    self.mark_around(demand as usize, before.second.min(self.nearest[demand as usize].second));
+                }
             }
         }
     }
@@ -170,9 +203,10 @@ impl<'p> SwapSearch<'p> {
 
     /// The open site whose shutting would gain the most.
     fn least_missed(&self) -> Option<usize> {
-        let open =
-            (0..self.chosen.len()).filter(|&site| self.is_open[site] && self.table.sites[site].patterns.is_some());
-        open.max_by(|&a, &b| self.gain_by_shutting(a).total_cmp(&self.gain_by_shutting(b)))
+        self.open
+            .iter()
+            .copied()
+            .max_by(|&a, &b| self.gain_by_shutting(a).total_cmp(&self.gain_by_shutting(b)))
     }
 
     /// The changes by which opening a site gains the most, or none. It replaces a neighbour or the least missed site.
@@ -210,13 +244,11 @@ impl<'p> SwapSearch<'p> {
         best_changes
     }
 
-    /// Goes round the sites until none can gain.
+    /// Goes through the pending sites until none can gain.
     fn descend(&mut self) {
-        let count = self.chosen.len();
         let mut least_missed = self.least_missed();
-        let mut site = self.rng.random_range(0..count);
-        let mut unchanged = 0;
-        while unchanged < count {
+        while let Some(site) = self.pending.pop_front() {
+            self.is_pending[site] = false;
             self.work += 1 + self.table.sites[site].offers.len();
             let changes = if !self.is_open[site] {
                 self.best_opening(site, least_missed)
@@ -227,14 +259,17 @@ impl<'p> SwapSearch<'p> {
             };
             let before = self.cost;
             for &changed in &changes {
-                self.change(changed);
+                self.change(changed, true);
             }
-            if !changes.is_empty() {
-                least_missed = self.least_missed();
+            if changes.is_empty() {
+                continue;
             }
-            // Only a real gain restarts the round, so it ends whatever the rounding.
-            unchanged = if self.cost < before { 0 } else { unchanged + 1 };
-            site = (site + 1) % count;
+            least_missed = self.least_missed();
+            // Only a real gain lets it go on, so it ends whatever the rounding.
+            if self.cost >= before {
+                self.pending.clear();
+                self.is_pending.fill(false);
+            }
         }
     }
 
@@ -273,7 +308,7 @@ impl<'p> SwapSearch<'p> {
             let swap: Vec<usize> = to_shut.into_iter().chain(to_open).collect();
             if self.may_change(&swap) {
                 for site in swap {
-                    self.change(site);
+                    self.change(site, true);
                 }
             }
         }
@@ -292,16 +327,18 @@ impl<'p> SwapSearch<'p> {
         }
         let (start, _) = self.best.take()?;
         self.start_from(&start);
+        self.descend();
         let most_work = self.most_work >> self.failures.min(MOST_HALVINGS);
-        while self.work < most_work && !schedule.is_late() {
+        while self.work < most_work && !self.nearest.is_empty() && !schedule.is_late() {
             let before = self.cost;
             self.changes.clear();
+            self.work += 1;
             self.shake();
             self.descend();
             // A design that costs the same is kept, as it may lead on to a better one.
             if self.cost > before + self.least_gain {
                 for site in std::mem::take(&mut self.changes).into_iter().rev() {
-                    self.change(site);
+                    self.change(site, false);
                 }
             }
         }
