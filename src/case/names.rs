@@ -148,7 +148,9 @@ impl NameIndex {
     /// Tables are mostly sorted, so the last name found and the one after it are tried before hashing.
     fn as_spelled(&self, name: &str) -> Option<usize> {
         let last = self.last_found.get();
-        let near = (last..last + 2).find(|&index| self.list.get(index).is_some_and(|known| known == name));
+        // `memcmp` takes a hundred times as long on empty text, whose address is no memory, and most lanes have no mode.
+        let is_same = |known: &String| known.len() == name.len() && known.bytes().eq(name.bytes());
+        let near = (last..last + 2).find(|&index| self.list.get(index).is_some_and(is_same));
         let index = near.or_else(|| self.by_spelling.get(name).copied())?;
         self.last_found.set(index);
         Some(index)

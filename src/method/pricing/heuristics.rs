@@ -20,8 +20,9 @@ use crate::method::schedule::StepSchedule;
 use crate::method::swaps::SwapSearch;
 use crate::method::tuning::Tuning;
 
-/// One turn of the swaps looks at this many offers for each delivery that a block has.
+/// One turn of the swaps looks at this many offers for each delivery that a block has, and at most so many in all.
 const OFFERS_PER_DELIVERY: usize = 50;
+const MOST_OFFERS: usize = 100_000_000;
 /// The first design gets this share of the time that is left.
 const DIVE_SHARE: f64 = 0.6;
 /// A neighbourhood has the patterns whose penalty at the root is within this share of the gap.
@@ -109,7 +110,7 @@ impl<'c> Heuristics<'c> {
             && let Some(table) = swap_table(lagrangian, weights, &root.fractional.shares, ample_share)
         {
             let problem = lagrangian.problem;
-            let most_work = OFFERS_PER_DELIVERY * problem.blocks[0].shape().deliveries();
+            let most_work = MOST_OFFERS.min(OFFERS_PER_DELIVERY * problem.blocks[0].shape().deliveries());
             swaps = Some(SwapSearch::new(table, f64::from(problem.spread), most_work));
         }
         Self {

@@ -50,6 +50,29 @@ fn assert_about(actual: f64, expected: f64) {
 }
 
 #[test]
+fn the_map_of_greenfield_shades_each_territory_in_its_own_colour() {
+    let request = crate::Greenfield::like("Dartford").sites([2, 3]);
+    let table = crate::greenfield(&shipped("depots"), &request, &Options::default()).unwrap();
+    let Some(mut browser) = showing("greenfield", &table) else {
+        return;
+    };
+    let colours =
+        "new Set([...document.querySelectorAll('#network .node .customer')].map(node => node.style.fill)).size";
+    assert_eq!(browser.evaluate(colours), 3);
+    let territories = browser.texts("#network .territory");
+    assert!(
+        territories
+            .iter()
+            .any(|text| text.starts_with("Motherwell's territory: 3 customers")),
+        "{territories:?}"
+    );
+
+    browser.click("#plans tr[data-row='0']");
+    assert_eq!(browser.texts("#network .territory").len(), 2);
+    assert_drawn_with_numbers(&mut browser);
+}
+
+#[test]
 fn the_map_has_land_under_its_sites_and_moves_by_mouse_and_by_keyboard() {
     let Some(mut browser) = showing("depots", &depots_compared()) else {
         return;
