@@ -57,7 +57,7 @@ impl<'py> Arguments<'_, 'py> {
         self.get::<String>(name)?.map(|text| word(name, &text)).transpose()
     }
 
-    fn list<T: FromPyObjectOwned<'py>>(&self, name: &str) -> PyResult<Vec<T>> {
+    pub fn list<T: FromPyObjectOwned<'py>>(&self, name: &str) -> PyResult<Vec<T>> {
         Ok(self.get(name)?.unwrap_or_default())
     }
 

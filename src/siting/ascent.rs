@@ -75,6 +75,43 @@ impl Ascent {
         ascent
     }
 
+    /// Where so many sites can't meet the demand, prices end near their fallbacks. They start there, as the climb is long.
+    pub fn start_short_blocks_at_fallbacks(&mut self, network: &Network, count: usize) {
+        let demand = &network.demand;
+        for block in 0..network.blocks.count() {
+            let mut of_a_counted_site = network.copy.most_load(block);
+            let mut of_others = 0.0;
+            for known in network
+                .known
+                .iter()
+                .filter(|known| !known.offers.of_block(block).is_empty())
+            {
+                if known.outlet.is_counted {
+                    of_a_counted_site = of_a_counted_site.max(known.outlet.most_load(block));
+                } else {
+                    of_others += known.outlet.most_load(block);
+                }
+            }
+            let items = &demand.items[demand.of_block(block)];
+            let load: f64 = items
+                .iter()
+                .map(|item| item.quantity * network.copy.usages[item.group as usize])
+                .sum();
+            if count as f64 * of_a_counted_site + of_others < load {
+                let prices = &mut self.market.prices.items[demand.of_block(block)];
+                for (price, item) in prices
+                    .iter_mut()
+                    .zip(items)
+                    .filter(|(_, item)| item.fallback.is_finite())
+                {
+                    *price = item.fallback;
+                }
+            }
+        }
+        let floors = std::mem::take(&mut self.ranges.floors);
+        self.measure(network, floors);
+    }
+
     /// The share of the demand whose price can rise no further until the offers are listed again.
     pub fn share_at_ceilings(&self, network: &Network) -> f64 {
         let is_held_down = |item: usize| {

@@ -154,6 +154,13 @@ fn block_terms(case: &Case, id: FacilityId, block: Block, steps: &PathSteps) -> 
 }
 
 impl Outlet {
+    /// The most that it can deliver in a block, at its largest.
+    pub fn most_load(&self, block: usize) -> f64 {
+        let terms = &self.blocks[block];
+        let capacity = terms.rooms.iter().map(|room| room.capacity).fold(0.0, f64::max);
+        capacity + terms.expansion_limit + terms.stock.unwrap_or(0.0)
+    }
+
     pub fn facility(case: &Case, id: FacilityId, is_counted: bool, steps: &PathSteps) -> Self {
         let blocks = Blocks::of(case);
         let facility = &case.facilities[id];

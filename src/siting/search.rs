@@ -113,6 +113,9 @@ impl<'p> Search<'p> {
             ((seeded(1).lead(&network) / (2.0 * outlay)).powf(2.0 / 3.0) as usize).clamp(1, places.listed.len())
         });
         let mut ascent = seeded(count);
+        if let Some(count) = network.count {
+            ascent.start_short_blocks_at_fallbacks(&network, count);
+        }
         let region_count = (REGIONS_PER_SITE * count).max(FEWEST_REGIONS);
         ascent.sites = sites_at(&network, &listed.divided(places, &network.points, region_count), places);
         let mut search = Self {

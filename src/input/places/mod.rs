@@ -11,5 +11,5 @@ mod search;
 
 pub use address::Address;
 pub use gazetteer::Gazetteer;
-pub use lists::{Town, built_in_towns};
+pub use lists::built_in_towns;
 pub use placing::Placer;
