@@ -19,6 +19,8 @@ const LEAST_SHARE_OF_GROUP: f64 = 0.2;
 const LATEST_SHARE: f64 = 0.15;
 /// A price is at its ceiling if it is within this many scales of it.
 const NEAR_CEILING: f64 = 0.05;
+/// Sites fall far short if they can take less than this share of the load. A smaller lack hardly moves the bound.
+const FAR_SHORT: f64 = 0.95;
 /// A thread is given at least about this many offers at a time.
 const OFFERS_PER_TASK: usize = 10_000;
 
@@ -75,7 +77,7 @@ impl Ascent {
         ascent
     }
 
-    /// Where so many sites can't meet the demand, prices end near their fallbacks. They start there, as the climb is long.
+    /// Where so many sites fall far short of the demand, prices end near their fallbacks. They start there, as the climb is long.
     pub fn start_short_blocks_at_fallbacks(&mut self, network: &Network, count: usize) {
         let demand = &network.demand;
         for block in 0..network.blocks.count() {
@@ -97,7 +99,7 @@ impl Ascent {
                 .iter()
                 .map(|item| item.quantity * network.copy.usages[item.group as usize])
                 .sum();
-            if count as f64 * of_a_counted_site + of_others < load {
+            if count as f64 * of_a_counted_site + of_others < FAR_SHORT * load {
                 let prices = &mut self.market.prices.items[demand.of_block(block)];
                 for (price, item) in prices
                     .iter_mut()

@@ -468,3 +468,70 @@ fn medians_on_a_line_are_proven_to_the_unit() {
         (least[points.len()] as f64, &1.into())
     );
 }
+
+/// Sites without capacities, of which each customer is near two. One exists, some are held open or shut, and demand may be hard.
+fn write_odd_cycles(desk: &Desk, seed: u64) {
+    const SITES: u32 = 12;
+    let dice = &mut Dice::new(seed);
+    let mut facilities = "facility,fixed_cost,capacity,unit_cost,existing,closing_cost,status\n".to_owned();
+    for site in 0..SITES {
+        let existing = if site == 0 { "yes,30" } else { "no," };
+        let status = if dice.chance(0.1) {
+            dice.pick(&["open", "closed"])
+        } else {
+            ""
+        };
+        writeln!(
+            facilities,
+            "F{site},{},inf,{},{existing},{status}",
+            dice.between(60, 90),
+            dice.between(0, 1)
+        )
+        .unwrap();
+    }
+    let mut customers = "customer,demand,shortage_cost\n".to_owned();
+    let mut arcs = "from,to,cost\n".to_owned();
+    for customer in 0..40 {
+        writeln!(
+            customers,
+            "C{customer},{},{}",
+            dice.between(1, 3),
+            dice.maybe(0.5, 20, 40, "")
+        )
+        .unwrap();
+        let near = [0, 1].map(|_| dice.between(0, SITES - 1));
+        for site in 0..SITES {
+            let cost = dice.real(0.0, 3.0) + if near.contains(&site) { 0.0 } else { 18.0 };
+            writeln!(arcs, "F{site},C{customer},{cost:.2}").unwrap();
+        }
+    }
+    let rules = format!(
+        "facilities,min,max\n*,{},{}\n",
+        dice.between(0, 4),
+        dice.between(4, SITES)
+    );
+    desk.case(
+        "case",
+        &[
+            ("facilities", &facilities),
+            ("customers", &customers),
+            ("arcs", &arcs),
+            ("rules", &rules),
+        ],
+    );
+}
+
+#[test]
+fn sites_without_capacities_are_proven_by_their_own_tree_as_highs_proves_them() {
+    let mut searches = 0;
+    for seed in 0..20 {
+        let desk = Desk::new();
+        write_odd_cycles(&desk, seed);
+        let (row, counts) = solve(&desk, PRICED, "--minimize mean", "out");
+        let by_highs = &desk.table("run case --minimize mean --method extensive")[0];
+        assert_eq!(row["status"], "optimal", "seed {seed}");
+        assert_near(number(&row, "mean"), number(by_highs, "mean"), 1e-6);
+        searches += counts["paths"]["median_searches"].as_u64().unwrap_or(0);
+    }
+    assert!(searches >= 10, "only {searches} searches");
+}
