@@ -398,6 +398,10 @@ fn meaning(case: &Case) -> String {
             words.set(column, spelled_out(table, true));
         }
     }
+    // This says how the rows were written, as the origin does, and a written case names both ends of each lane.
+    for lane in &mut comparable.lanes {
+        lane.is_quoted_for = [false; 2];
+    }
     format!("{comparable:#?}")
 }
 

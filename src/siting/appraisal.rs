@@ -6,9 +6,10 @@ use rayon::prelude::*;
 
 use super::ascent::Ascent;
 use super::network::Network;
-use super::places::{Places, Position};
+use super::places::Places;
 use super::pull::Pulls;
 use super::site::{Which, WorkingSite};
+use super::space::Position;
 use super::tariff::LastLookup;
 use super::valuation::Course;
 use crate::method::StepSchedule;

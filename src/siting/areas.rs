@@ -3,8 +3,8 @@
 use std::f64::consts::PI;
 use std::ops::Range;
 
-use super::places::{Places, Position};
-use super::space::{Ball, Vector, squared_chord, vector_of};
+use super::places::Places;
+use super::space::{Ball, Position, Vector, squared_chord, vector_of};
 use crate::case::Spot;
 
 #[derive(Clone)]

@@ -43,6 +43,7 @@ mod swapping;
 mod tariff;
 mod valuation;
 
-pub use places::{Among, Places, Position};
+pub use places::{Among, Places};
 pub use plan_pulls::moved_to_suit;
 pub use search::{Search, Shortlist};
+pub use space::Position;

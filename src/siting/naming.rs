@@ -2,8 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::places::Position;
-use super::space::{Space, squared_chord};
+use super::space::{Position, Space, squared_chord};
 use crate::case::{Case, NameIndex, Spot};
 use crate::input::built_in_towns;
 

@@ -6,7 +6,7 @@ use anyhow::{Result, bail, ensure};
 use serde::{Deserialize, Serialize};
 
 use super::naming::Landmarks;
-use super::space::{Space, Vector, vector_of};
+use super::space::{Position, Space};
 use crate::case::{Place, Spot};
 use crate::derive::Blueprint;
 
@@ -27,27 +27,6 @@ pub enum Among {
     Towns,
     /// At any point of the globe or the plane; no row is then proven best
     Anywhere,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Position {
-    pub spot: Spot,
-    pub vector: Vector,
-}
-
-impl Position {
-    pub fn at(spot: Spot) -> Self {
-        Self {
-            spot,
-            vector: vector_of(spot),
-        }
-    }
-
-    /// It is equal for the same coordinates.
-    pub fn key(self) -> [u64; 2] {
-        // Adding 0 turns a negative zero into a plain one.
-        self.spot.coordinates().map(|coordinate| (coordinate + 0.0).to_bits())
-    }
 }
 
 pub struct Places {

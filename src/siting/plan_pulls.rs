@@ -3,9 +3,9 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::network::Network;
-use super::places::{Places, Position};
+use super::places::Places;
 use super::pull::Pulls;
-use super::space::vector_of;
+use super::space::{Position, vector_of};
 use crate::case::{Case, FacilityId, Lane, LaneId, Site};
 use crate::derive::Blueprint;
 use crate::model::Plan;

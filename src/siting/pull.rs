@@ -5,8 +5,8 @@ use std::f64::consts::TAU;
 use indexmap::IndexMap;
 
 use super::network::Network;
-use super::places::{Places, Position};
-use super::space::{Vector, squared_chord};
+use super::places::Places;
+use super::space::{Position, Vector, squared_chord};
 use super::tariff::Rate;
 use crate::tolerances::FINEST_MOVE;
 

@@ -10,9 +10,9 @@ use rayon::prelude::*;
 use super::areas::Area;
 use super::network::Network;
 use super::offers::Offers;
-use super::places::{Places, Position};
+use super::places::Places;
 use super::site::Market;
-use super::space::{Ball, Vantage};
+use super::space::{Ball, Position, Vantage};
 use super::valuation::Valuer;
 use crate::method::StepSchedule;
 

@@ -6,9 +6,8 @@ use super::network::Network;
 use super::offers::{Offer, Offers};
 use super::outlet::Outlet;
 use super::paths::Landed;
-use super::places::Position;
 use super::prices::Prices;
-use super::space::{Ball, Length, Vantage};
+use super::space::{Ball, Length, Position, Vantage};
 use super::tariff::LastLookup;
 use super::valuation::{Course, Subject, Value, Valuer};
 

@@ -32,6 +32,27 @@ pub fn vector_of(spot: Spot) -> Vector {
     }
 }
 
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Position {
+    pub spot: Spot,
+    pub vector: Vector,
+}
+
+impl Position {
+    pub fn at(spot: Spot) -> Self {
+        Self {
+            spot,
+            vector: vector_of(spot),
+        }
+    }
+
+    /// It is equal for the same coordinates.
+    pub fn key(self) -> [u64; 2] {
+        // Adding 0 turns a negative zero into a plain one.
+        self.spot.coordinates().map(|coordinate| (coordinate + 0.0).to_bits())
+    }
+}
+
 /// It orders points by their distance, at less cost than that.
 #[inline]
 pub fn squared_chord(one: &Vector, other: &Vector) -> f64 {

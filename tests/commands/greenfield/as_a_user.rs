@@ -85,7 +85,7 @@ fn a_number_of_sites_without_a_plan_says_why_and_the_others_go_on() {
     );
     for tuning in ["", BOUNDED] {
         let rows = tuned(&desk, tuning, "greenfield case --like Depot --sites 1,2,4")
-            .exits(0)
+            .exits(1)
             .rows();
         assert_eq!(column(&rows, "status"), ["infeasible", "optimal", "infeasible"]);
         assert!(

@@ -110,6 +110,15 @@ fn check_without_foresight(seed: u64) -> Counts {
     )
 }
 
+fn check_odd_cycles(seed: u64) -> Counts {
+    let (case, least) = super::odd_cycles::with_least_mean(seed);
+    let table = scdgen::solve(&case, &Options::default().minimize(Objective::Mean)).unwrap();
+    let row = &table.rows()[0];
+    assert_eq!(row.status, Status::Optimal, "seed {seed}: {row:?}");
+    assert_near(row.figures.unwrap().mean, least, 2e-6);
+    counts_of(table.rows())
+}
+
 fn check_and_print_counts(first: u64) {
     let check = |count: u64, of_seed: fn(u64) -> Counts| {
         seeds(first, count)
@@ -121,6 +130,7 @@ fn check_and_print_counts(first: u64) {
         check(Feature::all().len() as u64, check_every_objective),
         check(15, check_single_sourcing),
         check(9, check_without_foresight),
+        check(20, check_odd_cycles),
     ];
     println!(
         "{COUNTS}{}",

@@ -7,6 +7,7 @@ mod commands;
 mod foresight;
 mod logistics;
 mod lowered;
+mod odd_cycles;
 mod oracle;
 mod periods;
 mod properties;
