@@ -182,7 +182,7 @@ pub fn baseline(case: &Case, options: &Options) -> Result<Table> {
 /// let case = Case::from_tables([
 ///     ("facilities.csv", "facility,fixed_cost,capacity,x,y\nDepot,50,inf,0,0\n"),
 ///     ("customers.csv", "customer,demand,x,y\nA,9,0,10\nB,1,0,14\nC,9,60,10\n"),
-///     ("arcs.csv", "from,to,cost_per_distance\nDepot,@customers,1\n"),
+///     ("arcs.csv", "from,to,cost_per_distance\nDepot,customers,1\n"),
 /// ])?;
 /// let table = scdgen::greenfield(&case, &Greenfield::like("Depot").sites([2]), &Options::default())?;
 /// assert_eq!(table.rows()[0].figures.map(|figures| figures.mean), Some(104.0));
