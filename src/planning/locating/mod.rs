@@ -26,6 +26,8 @@ const LEAST_PROGRESS: f64 = 0.1;
 /// The turns end after this many failures. Where the places are free there may be more, as no model of them all comes after.
 const MOST_FAILURES: usize = 2;
 const MOST_FAILURES_IF_FREE: usize = 3;
+/// The best design of the working set ends the turns only if it is within this share of the bound for all places.
+const WIDEST_GAP_OF_OTHER_PLACES: f64 = 0.001;
 /// A shortlist is solved to this share of the gap that is asked for, or of that which is left.
 const SHARE_OF_GAP: f64 = 0.25;
 /// Single sources are seldom proven to less than this in good time.
@@ -143,8 +145,11 @@ impl<'a> Locator<'a, '_> {
             let gap = cost - search.working_bound();
             failures_left -= usize::from(gap > (1.0 - LEAST_PROGRESS) * last_gap);
             last_gap = gap;
-            let is_as_good_as_any =
-                is_free && gap <= self.allowed(cost).max(SHARE_OF_GAP * WIDEST_UNSPOKEN_GAP * cost.abs());
+            // The working set's bound says nothing while places outside it are worth much more.
+            let is_within = |gap: f64, share: f64| gap <= self.allowed(cost).max(share * cost.abs());
+            let is_as_good_as_any = is_free
+                && is_within(gap, SHARE_OF_GAP * WIDEST_UNSPOKEN_GAP)
+                && is_within(cost - self.bound, WIDEST_GAP_OF_OTHER_PLACES);
             let is_last = turn == MOST_TURNS || failures_left == 0 || is_as_good_as_any || schedule.is_late();
             let steers_search = self.shortlists.count.is_none() || self.shortlists.job.target.is_cvar_alone();
             if !is_costed
