@@ -67,7 +67,7 @@ pub use pooling::PooledCost;
 pub use quotes::{Offer, Quoter, Shipments, cheapest};
 pub use rate_cards::{Break, CardRates, Load, RateCard};
 pub use remarks::Remarks;
-pub use requirement::{Requirement, SITES_OPTION};
+pub use requirement::Requirement;
 pub use restrictions::Distinction;
 pub use routing::{Route, Routing, Way};
 pub use scenario::{Economy, Outage, Scenario};

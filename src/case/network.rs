@@ -176,6 +176,8 @@ pub struct Rule {
     pub max: Option<usize>,
     /// `None` where the rule holds in every period.
     pub period: Option<PeriodId>,
+    /// Whether `greenfield --sites` has added it, so that no message puts it down to rules.csv.
+    pub is_number_of_sites: bool,
 }
 
 impl Rule {

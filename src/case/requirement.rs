@@ -1,8 +1,5 @@
 //! The kinds of requirement that can leave a case without a plan.
 
-/// The label of the rule that `greenfield` adds starts with this.
-pub const SITES_OPTION: &str = "--sites";
-
 /// Something that a case asks of every plan, besides meeting the demand.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Requirement {
@@ -35,16 +32,6 @@ impl Requirement {
     /// Whether it holds back how a given design is operated, and not which designs there are.
     pub fn is_of_operation(self) -> bool {
         !matches!(self, Self::SingleSourcing | Self::Rules)
-    }
-
-    /// As [`Self::name`], in a case whose rules have these labels. One that an option has added isn't put down to the file.
-    pub fn name_among<'l>(self, labels: impl Iterator<Item = &'l str>) -> &'static str {
-        let (added, own): (Vec<_>, Vec<_>) = labels.partition(|label| label.starts_with(SITES_OPTION));
-        match self {
-            Self::Rules if !added.is_empty() && own.is_empty() => "the number of sites",
-            Self::Rules if !added.is_empty() => "rules.csv with the number of sites",
-            _ => self.name(),
-        }
     }
 
     pub fn name(self) -> &'static str {

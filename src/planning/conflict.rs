@@ -126,13 +126,18 @@ fn evidence(conflict: &[Conflicting], case: &Case, optimizer: &Optimizer) -> Res
     Ok(Some(format!("with {built} built, {shortcoming}")))
 }
 
+fn name_of(requirement: Requirement, case: &Case) -> &'static str {
+    let added = case.rules.iter().filter(|rule| rule.is_number_of_sites).count();
+    match requirement {
+        Requirement::Rules if added > 0 && added == case.rules.len() => "the number of sites",
+        Requirement::Rules if added > 0 => "rules.csv with the number of sites",
+        _ => requirement.name(),
+    }
+}
+
 /// Names the requirements of a conflict. `case` has no others.
 fn conflict_message(conflict: &[Conflicting], case: &Case, optimizer: &Optimizer) -> Result<String> {
-    let labels = || case.rules.iter().map(|rule| rule.label.as_str());
-    let names: Vec<_> = conflict
-        .iter()
-        .map(|part| part.requirement.name_among(labels()))
-        .collect();
+    let names: Vec<_> = conflict.iter().map(|part| name_of(part.requirement, case)).collect();
     let mut message = match names.split_last() {
         Some((last, others)) if !others.is_empty() => {
             let others = others.join(", ");

@@ -25,7 +25,7 @@ pub use capacity_worth::capacity_values;
 pub use diagnosis::shortcoming;
 pub use kept_design::{KeptDesign, among_rows_of};
 pub use least_emissions::least_emissions_limit;
-pub use locating::locate;
+pub use locating::{Survey, locate};
 pub use nearest_plan::NearestPlan;
 pub use planner::Planner;
 pub use rows::{describe, figures};

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use super::places::arrange;
+use super::space::{Space, vector_of};
 use crate::case::{Case, CustomerId, PeriodId, ProductId, Scenario, When};
 
 /// An offer has a bit for each service level that it counts toward. Any further levels are left out of the relaxation.
@@ -62,6 +64,7 @@ impl Blocks {
 }
 
 pub struct Item {
+    /// Its place among [`Demand::customers`].
     pub customer: u32,
     pub group: u32,
     pub quantity: f64,
@@ -81,7 +84,10 @@ pub struct Demand {
     pub items: Vec<Item>,
     /// Where the items of each block's customers start, and then their end.
     starts: Vec<u32>,
-    customers: usize,
+    /// Neighbours follow each other, so that the items that a site gains on lie together in memory.
+    pub customers: Vec<CustomerId>,
+    /// Each customer's place among those, by its id.
+    ranks: Vec<u32>,
     /// What each block would earn if all its demand were met.
     pub revenues: Vec<f64>,
     pub levels: usize,
@@ -89,19 +95,32 @@ pub struct Demand {
     pub requirements: Vec<Requirement>,
 }
 
+fn in_order_of_place(case: &Case, space: Space) -> Vec<CustomerId> {
+    let vector = |id: CustomerId| space.spot_of(&case.customers[id]).map(vector_of).unwrap_or_default();
+    let mut placed: Vec<_> = case.customers.keys().map(|id| (id, vector(id))).collect();
+    arrange(&mut placed, |&(_, vector)| vector);
+    placed.into_iter().map(|(id, _)| id).collect()
+}
+
 impl Demand {
-    pub fn of(case: &Case, blocks: Blocks) -> Self {
+    pub fn of(case: &Case, blocks: Blocks, space: Space) -> Self {
+        let customers = in_order_of_place(case, space);
+        let mut ranks = vec![0; customers.len()];
+        for (rank, id) in (0..).zip(&customers) {
+            ranks[id.0] = rank;
+        }
         let levels = &case.service_levels[..case.service_levels.len().min(MOST_LEVELS)];
         let mut demand = Self {
             items: Vec::new(),
             starts: Vec::new(),
-            customers: case.customers.len(),
+            customers: customers.clone(),
+            ranks,
             revenues: vec![0.0; blocks.count()],
             levels: levels.len(),
             requirements: Vec::new(),
         };
         for block in blocks.all(case) {
-            for id in case.customers.keys() {
+            for &id in &customers {
                 demand.starts.push(demand.items.len() as u32);
                 demand.add_items(case, blocks, block, id);
             }
@@ -128,7 +147,7 @@ impl Demand {
                 let shortage_cost = customer.shortage_cost.stated(product, block.when);
                 self.revenues[block.index] += block.discount * price * quantity;
                 self.items.push(Item {
-                    customer: id.0 as u32,
+                    customer: self.ranks[id.0],
                     group: blocks.group(block.index, product) as u32,
                     quantity,
                     fallback: shortage_cost.map_or(f64::INFINITY, |cost| block.discount * (cost + price)),
@@ -137,13 +156,19 @@ impl Demand {
         }
     }
 
+    /// A customer's place among [`Self::customers`], by which the relaxation knows it.
+    pub fn rank_of(&self, id: CustomerId) -> usize {
+        self.ranks[id.0] as usize
+    }
+
     #[inline]
     pub fn of_customer(&self, block: usize, customer: usize) -> Range<usize> {
-        let place = block * self.customers + customer;
+        let place = block * self.customers.len() + customer;
         self.starts[place] as usize..self.starts[place + 1] as usize
     }
 
     pub fn of_block(&self, block: usize) -> Range<usize> {
-        self.starts[block * self.customers] as usize..self.starts[(block + 1) * self.customers] as usize
+        let count = self.customers.len();
+        self.starts[block * count] as usize..self.starts[(block + 1) * count] as usize
     }
 }

@@ -98,8 +98,11 @@ pub struct Packing {
 
 #[derive(Default)]
 pub struct Margins {
-    /// Each delivery's gain and load.
-    deliveries: Vec<(f64, f64)>,
+    /// The first `count` are the deliveries that take room. The rest is memory for later sites.
+    deliveries: Vec<Edge>,
+    count: usize,
+    /// Their lowest margin and their highest.
+    range: [f64; 2],
     total: Edge,
     /// The gain of the deliveries that take no room.
     weightless: f64,
@@ -108,62 +111,67 @@ pub struct Margins {
     bins: Vec<Edge>,
 }
 
-/// Deliveries as they are collected. As a local value, its sums stay in registers.
-pub struct Gathering {
-    deliveries: Vec<(f64, f64)>,
-    total: Edge,
-    weightless: f64,
-}
-
-impl Gathering {
-    /// The gain must be above 0.
-    #[inline]
-    pub fn add(&mut self, gain: f64, load: f64) {
-        if load > 0.0 {
-            self.deliveries.push((gain, load));
-            self.total.gain += gain;
-            self.total.load += load;
-        } else {
-            self.weightless += gain;
-        }
-    }
-}
-
 impl Margins {
-    /// Starts again, in the memory of the last deliveries.
-    pub fn gather(&mut self) -> Gathering {
-        self.deliveries.clear();
-        Gathering {
-            deliveries: std::mem::take(&mut self.deliveries),
-            total: Edge::default(),
-            weightless: 0.0,
+    /// Starts again with these deliveries, of which there are at most `most`. Each is a unit's margin, which is above 0,
+    /// a unit's load, and a quantity.
+    ///
+    /// This is the search's innermost loop. It makes no calls, so that its sums stay in registers.
+    #[inline]
+    pub fn gather(&mut self, most: usize, deliveries: impl Iterator<Item = [f64; 3]>) {
+        if self.deliveries.len() < most {
+            self.deliveries.resize(most, Edge::default());
         }
-    }
-
-    pub fn take(&mut self, gathered: Gathering) {
-        self.deliveries = gathered.deliveries;
-        self.total = gathered.total;
-        self.weightless = gathered.weightless;
+        let room = &mut self.deliveries[..];
+        let mut count = 0;
+        let mut total = Edge::default();
+        let mut weightless = 0.0;
+        let [mut lowest, mut highest] = [f64::INFINITY, 0.0];
+        for [margin, usage, quantity] in deliveries {
+            let delivery = Edge {
+                margin: margin / usage,
+                load: usage * quantity,
+                gain: margin * quantity,
+            };
+            if delivery.load > 0.0 {
+                room[count] = delivery;
+                count += 1;
+                total.gain += delivery.gain;
+                total.load += delivery.load;
+                lowest = if delivery.margin < lowest {
+                    delivery.margin
+                } else {
+                    lowest
+                };
+                highest = if delivery.margin > highest {
+                    delivery.margin
+                } else {
+                    highest
+                };
+            } else {
+                weightless += delivery.gain;
+            }
+        }
+        self.count = count;
+        self.total = total;
+        self.weightless = weightless;
+        self.range = [lowest, highest];
         self.edges.clear();
     }
 
     fn count_into_bins(&mut self) {
-        let margins = || self.deliveries.iter().map(|(gain, load)| gain / load);
-        let (lowest, highest) = margins().fold((f64::INFINITY, 0.0_f64), |(low, high), margin| {
-            (low.min(margin), high.max(margin))
-        });
+        let [lowest, highest] = self.range;
         // The bits of a positive number grow as its logarithm does.
         let first = lowest.max(LOWEST_EDGE * highest).to_bits();
         let span = highest.to_bits() - first;
-        let shift = u64::BITS - (span / self.deliveries.len().clamp(FEWEST_BINS, MOST_BINS) as u64).leading_zeros();
+        let shift = u64::BITS - (span / self.count.clamp(FEWEST_BINS, MOST_BINS) as u64).leading_zeros();
         let edges = (0..=span >> shift).map(|bin| f64::from_bits(first + (bin << shift)));
         self.bins
             .extend([lowest].into_iter().chain(edges).chain([highest]).map(|margin| Edge {
                 margin,
                 ..Edge::default()
             }));
-        for &(gain, load) in &self.deliveries {
-            let place = (gain / load)
+        for &Edge { margin, load, gain } in &self.deliveries[..self.count] {
+            let place = margin
                 .to_bits()
                 .checked_sub(first)
                 .map_or(0, |above| 1 + (above >> shift) as usize);
@@ -174,12 +182,8 @@ impl Margins {
 
     fn find_edges(&mut self) {
         self.bins.clear();
-        if self.deliveries.len() <= MOST_SORTED {
-            self.bins.extend(self.deliveries.iter().map(|&(gain, load)| Edge {
-                margin: gain / load,
-                load,
-                gain,
-            }));
+        if self.count <= MOST_SORTED {
+            self.bins.extend(&self.deliveries[..self.count]);
             self.bins
                 .sort_unstable_by(|one, other| one.margin.total_cmp(&other.margin));
         } else {
@@ -232,7 +236,7 @@ impl Margins {
     }
 
     pub fn packed(&mut self, knapsack: Knapsack) -> Packing {
-        if self.deliveries.is_empty() || (knapsack.cost == 0.0 && self.total.load <= knapsack.capacity) {
+        if self.count == 0 || (knapsack.cost == 0.0 && self.total.load <= knapsack.capacity) {
             return Packing {
                 gain: self.weightless + self.total.gain,
                 threshold: Threshold::at(knapsack.cost),

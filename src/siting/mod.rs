@@ -43,6 +43,7 @@ mod swapping;
 mod tariff;
 mod valuation;
 
+pub use network::Network;
 pub use places::{Among, Places};
 pub use plan_pulls::moved_to_suit;
 pub use search::{Search, Shortlist};

@@ -25,7 +25,7 @@ pub struct KnownOutlet {
 }
 
 pub struct Network {
-    /// The case with the specimen.
+    /// The case with the specimen, and without the lanes, which may take much memory.
     pub case: Case,
     pub blocks: Blocks,
     pub space: Space,
@@ -46,6 +46,8 @@ pub struct Network {
     pub is_free: bool,
     /// What the contracts of lanes cost that their status has settled.
     pub settled_contracts: f64,
+    /// Whether it is a relaxation at all. It leaves out whatever goods can earn without meeting a demand.
+    pub is_relaxation: bool,
 }
 
 fn weighted_points(case: &Case, space: Space) -> Vec<(Vector, f64)> {
@@ -85,7 +87,8 @@ fn known_outlets(case: &Case, blueprint: &Blueprint, demand: &Demand, steps: &Pa
 }
 
 impl Network {
-    pub fn of(blueprint: &Blueprint, places: &Places, count: Option<usize>) -> Self {
+    /// The number of sites is left free.
+    pub fn of(blueprint: &Blueprint, places: &Places) -> Self {
         let case = blueprint.with_specimen();
         let space = places.space;
         let blocks = Blocks::of(&case);
@@ -128,7 +131,7 @@ impl Network {
         };
         let steps = maker.make();
 
-        let demand = Demand::of(&case, blocks);
+        let demand = Demand::of(&case, blocks, space);
         let contracted = case
             .lanes
             .iter()
@@ -152,14 +155,13 @@ impl Network {
             steps,
             points,
             everywhere,
-            count,
+            count: None,
             is_free: places.is_free,
-            case,
+            is_relaxation: !case.has_surpluses(),
+            case: Case {
+                lanes: Default::default(),
+                ..case
+            },
         }
-    }
-
-    /// Whether it is a relaxation at all. It leaves out whatever goods can earn without meeting a demand.
-    pub fn is_relaxation(&self) -> bool {
-        !self.case.has_surpluses()
     }
 }

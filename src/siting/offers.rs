@@ -53,8 +53,11 @@ impl Offers {
     pub fn filtered(&self, is_kept: impl Fn(usize, &Offer) -> bool) -> Self {
         let mut kept = Self::default();
         for block in 0..self.ends.len() {
-            kept.all
-                .extend(self.of_block(block).iter().filter(|offer| is_kept(block, offer)));
+            for offer in self.of_block(block) {
+                if is_kept(block, offer) {
+                    kept.all.push(*offer);
+                }
+            }
             kept.ends.push(kept.all.len());
         }
         kept
@@ -63,7 +66,7 @@ impl Offers {
     /// The offers along these lanes from one site to customers.
     pub fn along(lanes: &mut [&Lane], case: &Case, demand: &Demand) -> Self {
         let blocks = Blocks::of(case);
-        lanes.sort_by_key(|lane| lane.to);
+        lanes.sort_by_key(|lane| lane.to.customer().map(|id| demand.rank_of(id)));
         let counted = |lane: &&Lane| {
             let levels = case.service_levels[..demand.levels].iter().enumerate();
             levels.fold(0, |bits, (index, level)| bits | u32::from(level.counts(lane)) << index)
@@ -77,7 +80,7 @@ impl Offers {
         for block in blocks.all(case) {
             for &(own, levels) in &by_customer {
                 let Some(customer) = own[0].to.customer() else { continue };
-                for item in demand.of_customer(block.index, customer.0) {
+                for item in demand.of_customer(block.index, demand.rank_of(customer)) {
                     let product = ProductId(demand.items[item].group as usize % blocks.products);
                     let cost_of = |lane: &&Lane| {
                         Some(
@@ -126,7 +129,7 @@ impl Deliveries {
             if let Some(customer) = lane.to.customer() {
                 let levels = case.service_levels[..demand.levels].iter().enumerate();
                 let levels = levels.filter_map(|(bit, level)| Some((1 << bit, tariffs.reach_for(index, level)?)));
-                lanes[customer.0].push(Delivery {
+                lanes[demand.rank_of(customer)].push(Delivery {
                     lane: index,
                     reach: tariffs.reach(index),
                     levels: levels.collect(),
@@ -143,10 +146,10 @@ impl Deliveries {
                 rates.extend(own.map(|delivery| tariffs.rate(case, delivery.lane, product, block.when)));
             }
         }
-        let vectors = case
+        let vectors = demand
             .customers
             .iter()
-            .map(|customer| space.spot_of(customer).map(vector_of))
+            .map(|&id| space.spot_of(&case.customers[id]).map(vector_of))
             .collect();
         Self {
             vectors,

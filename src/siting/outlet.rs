@@ -222,6 +222,11 @@ impl Outlet {
             && self.blocks.iter().all(|block| block.rooms[0].capacity.is_infinite())
     }
 
+    /// A new site stays open once it has opened, but an existing one may serve for some periods and then close.
+    pub fn ends_shut_only_if_never_open(&self) -> bool {
+        !self.is_existing || self.periods.len() == 1
+    }
+
     /// No course that ends with it open costs less than this, before it handles anything. It must not be existing.
     pub fn least_outlay(&self) -> f64 {
         let least = |cost: fn(&SizeTerms) -> f64, period: &PeriodTerms| {

@@ -6,7 +6,7 @@ use anyhow::{Result, bail, ensure};
 use serde::{Deserialize, Serialize};
 
 use super::naming::Landmarks;
-use super::space::{Position, Space};
+use super::space::{Position, Space, Vector};
 use crate::case::{Place, Spot};
 use crate::derive::Blueprint;
 
@@ -38,22 +38,23 @@ pub struct Places {
     pub landmarks: Landmarks,
 }
 
-fn arrange(positions: &mut [Position]) {
-    if positions.len() < 2 {
+/// Puts things in the order of a k-d tree.
+pub(super) fn arrange<T>(things: &mut [T], vector: impl Fn(&T) -> Vector + Copy) {
+    if things.len() < 2 {
         return;
     }
     let width = |axis: usize| {
-        let values = || positions.iter().map(|position| position.vector[axis]);
+        let values = || things.iter().map(|thing| vector(thing)[axis]);
         values().fold(f64::NEG_INFINITY, f64::max) - values().fold(f64::INFINITY, f64::min)
     };
     let widths = [0, 1, 2].map(width);
     let widest = (0..3)
         .max_by(|&one, &other| widths[one].total_cmp(&widths[other]))
         .unwrap_or(0);
-    positions.sort_by(|one, other| one.vector[widest].total_cmp(&other.vector[widest]));
-    let (first, second) = positions.split_at_mut(positions.len() / 2);
-    arrange(first);
-    arrange(second);
+    things.sort_by(|one, other| vector(one)[widest].total_cmp(&vector(other)[widest]));
+    let (first, second) = things.split_at_mut(things.len() / 2);
+    arrange(first, vector);
+    arrange(second, vector);
 }
 
 /// Says whether a place lies among the latitudes and the longitudes of these, which may be on both sides of the date line.
@@ -130,7 +131,7 @@ impl Places {
             .map(Position::at)
             .filter(|position| seen.insert(position.key()))
             .collect();
-        arrange(&mut listed);
+        arrange(&mut listed, |position| position.vector);
         Ok(Self {
             space,
             listed,

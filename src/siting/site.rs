@@ -149,6 +149,10 @@ impl WorkingSite {
 
     pub fn list_offers(&mut self, network: &Network, market: &Market, ceilings: &[f64]) {
         self.land(network, market);
+        if self.held == Some(false) && self.which.outlet(network).ends_shut_only_if_never_open() {
+            self.offers = Arc::default();
+            return;
+        }
         let landed = self.landed(network, market);
         let prices = &market.prices;
         self.offers = Arc::new(match self.which {

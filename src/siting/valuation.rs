@@ -89,6 +89,7 @@ fn change_cost(outlet: &Outlet, period: usize, before: Option<usize>, after: Opt
 }
 
 impl Valuer {
+    #[inline(never)]
     fn gather_margins(&mut self, subject: &Subject, block: usize, value: &mut Value) {
         let Subject {
             network,
@@ -102,18 +103,18 @@ impl Valuer {
         let usages = &subject.outlet.usages[..];
         let mut volume = 0.0;
         let mut mass = 0.0;
-        let mut gathering = self.margins.gather();
-        for offer in subject.offers.of_block(block) {
+        let offers = subject.offers.of_block(block);
+        let gaining = offers.iter().filter_map(|offer| {
             let index = offer.item as usize;
             let item = &items[index];
             let margin = item_prices[index] - prices.with_credits(network, block, offer, landed[item.group as usize]);
-            if margin > 0.0 {
-                gathering.add(margin * item.quantity, usages[item.group as usize] * item.quantity);
+            (margin > 0.0).then(|| {
                 volume += item.quantity;
                 mass += item.quantity * scales[index];
-            }
-        }
-        self.margins.take(gathering);
+                [margin, usages[item.group as usize], item.quantity]
+            })
+        });
+        self.margins.gather(offers.len(), gaining);
         value.volume += prices.weights[block] * volume;
         value.mass += prices.weights[block] * mass;
     }

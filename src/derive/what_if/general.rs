@@ -229,6 +229,7 @@ impl Case {
                 min: 0,
                 max: None,
                 period: cells.period,
+                is_number_of_sites: false,
             });
         }
         let mut is_changed = false;

@@ -66,6 +66,7 @@ fn read_rule(
         // A cell that was a mistake is NaN, and is passed over as `inf` is.
         max: max.filter(|max| max.is_finite()).map(|max| max as usize),
         period,
+        is_number_of_sites: false,
     })
 }
 

@@ -66,8 +66,13 @@ impl<'c> SearchContext<'c, '_, '_> {
 
     /// Costs a design exactly, and offers it to the search. Returns its weighted cost, if it has a plan.
     pub fn cost(&mut self, design: &EstimatedDesign) -> Result<Option<f64>> {
+        self.cost_above(design, f64::NEG_INFINITY)
+    }
+
+    /// As [`Self::cost`], for a design that is proven to cost at least so much by other means than the root's prices.
+    pub fn cost_above(&mut self, design: &EstimatedDesign, least: f64) -> Result<Option<f64>> {
         let patterns = &self.lagrangians[0].problem.patterns;
-        let bound = self.root.certificate.bound_of(patterns, &design.chosen);
+        let bound = self.root.certificate.bound_of(patterns, &design.chosen).max(least);
         self.objective.cost(&mut self.lagrangians[0], design, bound)
     }
 

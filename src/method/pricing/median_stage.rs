@@ -1,6 +1,6 @@
 //! Hands a program whose sites have no sizes, and capacities that hardly matter, to `medians`.
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 
 use super::certificate::UnpricedItems;
 use super::context::SearchContext;
@@ -13,7 +13,7 @@ use crate::method::medians::{self, Column, Judge, Ladder, MedianTable, Rung};
 use crate::method::subproblems::{RecourseEvaluator, RecourseLp};
 use crate::method::swaps::ways_kept;
 use crate::program::{Sense, rounded_down};
-use crate::tolerances::{LAGRANGIAN_ROUNDING, RULE_SLACK, SAME_PLAN};
+use crate::tolerances::{LAGRANGIAN_ROUNDING, RULE_SLACK};
 
 /// The search may look at this many numbers for each delivery that the program has, and this many besides.
 const WORK_PER_DELIVERY: usize = 2000;
@@ -25,22 +25,10 @@ const MOST_RUNGS: usize = 12_000_000;
 fn site_patterns(lagrangian: &LagrangianFunction, allowed: &[u32]) -> Option<Vec<[u32; 2]>> {
     let problem = lagrangian.problem;
     let patterns = &problem.patterns;
-    let opens = |pattern| {
-        patterns
-            .taken(pattern)
-            .iter()
-            .any(|&decision| problem.outlet_with(decision).is_some())
-    };
-    let pair = |own: &[u32]| match *own {
-        [only] => Some([only, only]),
-        [one, other] if !opens(one) => Some([one, other]),
-        [one, other] if !opens(other) => Some([other, one]),
-        _ => None,
-    };
     let is_flat = patterns.root_count == patterns.unit_count && patterns.rows.len() <= 1;
     patterns
         .by_unit(allowed)
-        .map(pair)
+        .map(|own| problem.shut_and_open(own))
         .collect::<Option<_>>()
         .filter(|_| is_flat)
 }
@@ -249,14 +237,12 @@ impl Judge for ByTrueCosts<'_, '_, '_, '_> {
             chosen[site as usize] = self.sites[site as usize][1];
         }
         let iterate = Iterate::clone(&self.context.root.iterate);
-        let cost = self.context.cost(&EstimatedDesign {
+        let design = EstimatedDesign {
             chosen,
             iterate,
             estimate,
-        })?;
-        let size = self.context.objective.evaluator.program.magnitudes().most_earned + estimate.abs();
-        let is_refuted = cost.is_some_and(|cost| cost < estimate - SAME_PLAN * size);
-        ensure!(!is_refuted, "a plan costs less than the bound that was proven for it");
+        };
+        self.context.cost_above(&design, estimate)?;
         self.cutoff = self.context.objective.cutoff();
         Ok(())
     }

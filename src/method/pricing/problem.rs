@@ -212,6 +212,23 @@ impl PricedProblem {
             .filter(|states| states.contains(&decision))
     }
 
+    /// Whether a pattern opens some outlet.
+    pub fn opens(&self, pattern: u32) -> bool {
+        let mut decisions = self.patterns.taken(pattern).iter();
+        decisions.any(|&decision| self.outlet_with(decision).is_some())
+    }
+
+    /// Of a unit's patterns, the one for being shut and the one for being open, which are the same if it has no choice.
+    /// `None` if it has more choices than that.
+    pub fn shut_and_open(&self, own: &[u32]) -> Option<[u32; 2]> {
+        match *own {
+            [only] => Some([only, only]),
+            [one, other] if !self.opens(one) => Some([one, other]),
+            [one, other] if !self.opens(other) => Some([other, one]),
+            _ => None,
+        }
+    }
+
     /// A measure of how much a pattern lets through. A dearer state of an outlet is taken to be a larger one.
     pub fn room_of(&self, pattern: u32) -> f64 {
         if !self.patterns.is_root(self.patterns.unit(pattern)) {

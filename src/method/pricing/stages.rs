@@ -162,35 +162,35 @@ impl<'c, 's, 'a> PricedSearch<'c, 's, 'a> {
     }
 
     /// Finds a first design. Where swaps give one, the sites may be plain enough for `medians`, whose bound is then returned.
-    fn start(&mut self, suggested: &[Vec<Option<bool>>]) -> Result<f64> {
+    fn start(&mut self, suggested: &[Vec<Option<bool>>]) -> Result<Option<f64>> {
         let Self { context, heuristics } = self;
         let root = Arc::clone(&context.root.iterate);
-        let mut bound = context.root.certificate.bound;
+        let of_root = context.root.certificate.bound;
+        let mut of_medians = None;
         if heuristics.swap_sites(context, &root)? {
             if let Some((design, cost)) = heuristics.costed()
-                && !context.is_over(bound)?
+                && !context.is_over(of_root)?
             {
-                bound = bound.max(search_as_medians(context, design, cost)?.unwrap_or(bound));
+                of_medians = search_as_medians(context, design, cost)?;
             }
-            if context.is_over(bound)? {
-                return Ok(bound);
+            if context.is_over(of_medians.map_or(of_root, |bound| bound.max(of_root)))? {
+                return Ok(of_medians);
             }
         }
         heuristics.find_first_design(context, suggested)?;
-        Ok(bound)
+        Ok(of_medians)
     }
 
     pub fn run(mut self, suggested: &[Vec<Option<bool>>]) -> Result<Proof> {
         // A trade-off is shown only by designs that were looked for, even if the cheapest is within the gap.
         let objective = &self.context.objective;
-        let of_root = self.context.root.certificate.bound;
-        let mut bound = of_root;
-        if bound < objective.cutoff() || !objective.state.target.is_mean_alone() {
-            bound = self.start(suggested)?;
+        let mut of_medians = None;
+        if self.context.root.certificate.bound < objective.cutoff() || !objective.state.target.is_mean_alone() {
+            of_medians = self.start(suggested)?;
         }
         let has_plan = self.context.objective.state.incumbent.is_some();
-        let is_proven_as_medians = bound > of_root && bound >= self.context.objective.cutoff();
-        let is_promising = has_plan && !is_proven_as_medians && self.is_promising()?;
+        let mut bound = of_medians.unwrap_or(f64::NEG_INFINITY);
+        let is_promising = has_plan && bound < self.context.objective.cutoff() && self.is_promising()?;
         bound = bound.max(self.context.root.certificate.bound);
         if is_promising {
             self.improve_root_and_design()?;

@@ -50,25 +50,30 @@ fn demands_of(block: &PricedBlock, weight: f64, duals: &[f64], patterns: &Patter
 }
 
 /// Each unit as a site with no offers yet, and how many are open with these shares of the patterns. `None` if some
-/// site has more decisions than one.
+/// site has sizes or periods.
 fn sites_of(lagrangian: &LagrangianFunction, shares: &[f32]) -> Option<(Vec<SwappedSite>, f32)> {
     let problem = lagrangian.problem;
     let patterns = &problem.patterns;
     let mut sites: Vec<SwappedSite> = (0..patterns.unit_count).map(|_| SwappedSite::default()).collect();
     let allowed: Vec<&[u32]> = patterns.by_unit(&lagrangian.allowed).collect();
+    let outlay_of = |pattern| {
+        patterns
+            .taken(pattern)
+            .iter()
+            .map(|&decision| problem.outlays[decision])
+            .sum::<f64>()
+    };
     let mut open_count = 0.0;
     for states in &problem.outlets {
         let unit = patterns.unit_of[states.start]?;
-        let own = || allowed[unit].iter().copied();
-        let mut decisions = own().flat_map(|pattern| patterns.taken(pattern));
-        if decisions.any(|&decision| decision != states.start) {
+        let [shut, open] = problem.shut_and_open(allowed[unit])?;
+        let is_elsewhere = |&decision: &usize| decision != states.start && problem.outlet_with(decision).is_some();
+        if patterns.taken(open).iter().any(is_elsewhere) {
             return None;
         }
-        let shut = own().find(|&pattern| patterns.taken(pattern).is_empty());
-        let open = own().find(|&pattern| !patterns.taken(pattern).is_empty());
-        sites[unit].patterns = shut.zip(open).map(<[u32; 2]>::from);
-        sites[unit].outlay = problem.outlays[states.start];
-        if let Some(open) = open {
+        if problem.opens(open) {
+            sites[unit].patterns = (shut != open).then_some([shut, open]);
+            sites[unit].outlay = outlay_of(open) - outlay_of(shut);
             open_count += shares[open as usize];
         }
     }
@@ -105,10 +110,7 @@ pub fn swap_table(
         }
     }
     let patterns = &problem.patterns;
-    let opens = patterns
-        .all()
-        .into_iter()
-        .map(|pattern| !patterns.taken(pattern).is_empty());
+    let opens = patterns.all().into_iter().map(|pattern| problem.opens(pattern));
     let table = SwapTable {
         sites,
         demands,

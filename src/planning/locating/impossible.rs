@@ -3,7 +3,7 @@
 use crate::case::{FacilityId, Standing, quoted};
 use crate::derive::{Blueprint, MissPenalties};
 use crate::method::StepSchedule;
-use crate::siting::{Places, Search};
+use crate::siting::{Network, Places, Search};
 use crate::text::significant;
 use crate::tolerances::MISSED;
 
@@ -31,7 +31,7 @@ pub fn why_not_so_many(blueprint: &Blueprint, places: &Places, count: usize) -> 
         return Some(format!("there are places for only {possible} sites of the kind"));
     }
 
-    let specimen = blueprint.with_specimen();
+    let specimen = blueprint.with_one_copy();
     let is_counted = |id: &FacilityId| *id == blueprint.copy() || counted.contains(id);
     let may_open = |id: &&FacilityId| specimen.facilities[**id].standing != Standing::Closed;
     for rule in &specimen.rules {
@@ -63,12 +63,9 @@ pub fn what_must_be_missed(
         service: Some(1.0),
     });
     let scenarios = case.scenarios.len();
-    let mut search = Search::new(
-        &blueprint.without_money(&case),
-        places,
-        count,
-        &vec![1.0 / scenarios as f64; scenarios],
-    );
+    let mut network = Network::of(&blueprint.without_money(&case), places);
+    network.count = count;
+    let mut search = Search::new(&network, places, &vec![1.0 / scenarios as f64; scenarios]);
     let noticeable = MISSED * case.greatest_total_demand();
     for _ in 0..TURNS {
         search.raise_bound(f64::INFINITY, |_| noticeable, schedule);

@@ -5,17 +5,19 @@
 
 mod impossible;
 mod shortlists;
+mod survey;
 
 use std::time::Instant;
 
 use anyhow::Result;
 
 use self::shortlists::Shortlists;
+pub use self::survey::Survey;
 use super::planner::Planner;
 use crate::derive::Blueprint;
 use crate::method::{Caveat, Settings, StepSchedule};
 use crate::results::{Job, Row, Solved, Status};
-use crate::siting::{Places, Search, Shortlist, moved_to_suit};
+use crate::siting::{Network, Search, Shortlist, moved_to_suit};
 use crate::tolerances::{BETTER_DESIGN, GAP_ROUNDING, LEAST_GAP, TIE, WIDEST_GAP_WITH_TIES, WIDEST_UNSPOKEN_GAP};
 
 /// Prices and designs take at most this many turns, and this share of the time.
@@ -216,7 +218,7 @@ impl<'a> Locator<'a, '_> {
             let before = best.cost;
             let sites = self.shortlists.best_sites();
             let positions = moved_to_suit(
-                &search.network,
+                search.network,
                 blueprint,
                 places,
                 (&best.case, &verified.plan),
@@ -271,7 +273,7 @@ impl<'a> Locator<'a, '_> {
     }
 
     /// Leaves the best plan in the shortlists. Returns the row to give if there is none.
-    fn search(&mut self) -> Result<Row> {
+    fn search(&mut self, network: &mut Option<Network>) -> Result<Row> {
         let Shortlists {
             blueprint,
             places,
@@ -292,7 +294,9 @@ impl<'a> Locator<'a, '_> {
             self.shortlists.solve(&self.everywhere(), self.settings.clone())?;
         }
 
-        let mut search = Search::new(blueprint, places, count, &self.weights());
+        let network = network.get_or_insert_with(|| Network::of(blueprint, places));
+        network.count = count;
+        let mut search = Search::new(network, places, &self.weights());
         self.take_turns(&mut search)?;
         if self.shortlists.best.is_none()
             && let Some(missed) = impossible::what_must_be_missed(blueprint, places, count, self.schedule())
@@ -315,7 +319,7 @@ impl<'a> Locator<'a, '_> {
 
         self.doubt = if places.is_free {
             ANYWHERE
-        } else if search.network.is_relaxation() {
+        } else if search.network.is_relaxation {
             TOO_MANY_LEFT
         } else {
             NO_BOUND
@@ -371,10 +375,11 @@ pub fn locate(
     outer: &Planner,
     job: &Job,
     blueprint: &Blueprint,
-    places: &Places,
+    survey: &mut Survey,
     count: Option<usize>,
     suffix: &str,
 ) -> Result<Solved> {
+    let Survey { places, names, network } = survey;
     if let Some(cause) = count.and_then(|count| impossible::why_not_so_many(blueprint, places, count)) {
         return Ok(Row::without_plan(job, Status::Infeasible, cause).into());
     }
@@ -382,8 +387,6 @@ pub fn locate(
     let end = settings
         .search_time()
         .and_then(|limit| Instant::now().checked_add(limit));
-    let listed = if places.is_free { &[][..] } else { &places.listed };
-    let names = places.landmarks.names(blueprint.case, listed, "");
     let shortlists = Shortlists {
         outer,
         job,
@@ -401,7 +404,7 @@ pub fn locate(
         bound: f64::NEG_INFINITY,
         doubt: String::new(),
     };
-    let without_plan = locator.search()?;
+    let without_plan = locator.search(network)?;
     settings.monitor.cancellation.check()?;
     Ok(locator.conclude(without_plan))
 }

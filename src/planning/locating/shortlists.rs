@@ -8,8 +8,7 @@ use anyhow::Result;
 
 use crate::case::{Case, Choice, FacilityId, NetworkDesign, RoadMap, SizeId, Standing};
 use crate::derive::{Blueprint, NewSite};
-use crate::method::Method;
-use crate::method::Settings;
+use crate::method::{Method, Settings};
 use crate::planning::planner::Planner;
 use crate::results::{Job, Solved};
 use crate::siting::{Places, Position, Shortlist};
@@ -34,8 +33,8 @@ pub struct Shortlists<'a, 'o> {
     pub count: Option<usize>,
     /// What tells the free places of this row from those of the others.
     pub suffix: &'a str,
-    /// The name of each listed place. They don't depend on the row, so one name is one place in all of them.
-    pub names: HashMap<[u64; 2], String>,
+    /// The name of each listed place.
+    pub names: &'a HashMap<[u64; 2], String>,
     pub end: Option<Instant>,
     pub best: Option<Sited>,
 }
@@ -50,7 +49,7 @@ impl Shortlists<'_, '_> {
             .places
             .is_free
             .then(|| self.places.landmarks.names(self.blueprint.case, positions, self.suffix));
-        let names = own.as_ref().unwrap_or(&self.names);
+        let names = own.as_ref().unwrap_or(self.names);
         positions
             .iter()
             .map(|position| NewSite {

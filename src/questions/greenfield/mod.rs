@@ -6,6 +6,8 @@ mod curve;
 mod request;
 mod sheets;
 
+use std::sync::{Mutex, PoisonError};
+
 use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
@@ -17,7 +19,7 @@ use crate::case::{Case, FacilityId, PeriodId, quoted};
 use crate::derive::Blueprint;
 use crate::export::CaseFiles;
 use crate::options::Selection;
-use crate::planning::{Planner, locate};
+use crate::planning::{Planner, Survey, locate};
 use crate::results::columns::{INCREASE, SITES};
 use crate::results::{Coverage, Finding, Job, Performed, SiteAccount, Solved, Table, opened};
 use crate::siting::{Among, Places, Position};
@@ -55,7 +57,7 @@ pub fn work(case: &Case, selection: &Selection, request: &Greenfield, bands: &[f
     super::evaluate::check_bands(bands)?;
 
     let blueprint = Blueprint::of(case, &request.like)?;
-    let places = Places::of(&blueprint, request.among, request.min_population.unwrap_or(0))?;
+    let places = request.places(&blueprint)?;
     let like = case.facilities[blueprint.like].name.clone();
     ensure!(
         !request.sites.is_empty()
@@ -90,6 +92,7 @@ pub fn work(case: &Case, selection: &Selection, request: &Greenfield, bands: &[f
         } else {
             String::new()
         },
+        survey: Mutex::default(),
     };
     let mut options = selection.stored(case)?;
     for (name, value) in json!(question.request).as_object().into_iter().flatten() {
@@ -130,6 +133,9 @@ pub struct GreenfieldQuestion {
     levels: Vec<String>,
     /// Such as " km", or nothing on the plane.
     distance_unit: String,
+    /// The first row that is done leaves it for the others.
+    #[serde(skip)]
+    survey: Mutex<Option<Survey>>,
 }
 
 /// Fits a row among those of the original case, and says what its sites do.
@@ -149,11 +155,14 @@ fn finish(solved: &mut Solved, blueprint: &Blueprint, places: &Places) -> Option
     let account = |id: FacilityId| {
         let nearest = places.space.spot_of(&case.facilities[id]).map(|spot| {
             let landmark = places.landmarks.nearest(spot);
+            let distance = places
+                .space
+                .distance(&Position::at(spot).vector, &landmark.position.vector);
+            // A town's place is known to no better than a tenth of a kilometre.
+            let tenths = (distance * 10.0).round() / 10.0;
             (
                 landmark.name.clone(),
-                places
-                    .space
-                    .distance(&Position::at(spot).vector, &landmark.position.vector),
+                if places.space.is_globe { tenths } else { distance },
             )
         });
         SiteAccount::of(case, verified, id, id >= blueprint.copy(), nearest)
@@ -200,13 +209,17 @@ impl Question for GreenfieldQuestion {
         let Step::Sites(count) = job.step()?;
         let request = &self.request;
         let blueprint = Blueprint::of(planner.case(), &request.like)?;
-        let places = Places::of(&blueprint, request.among, request.min_population.unwrap_or(0))?;
+        let mut kept = self.survey.lock().unwrap_or_else(PoisonError::into_inner);
+        let survey = match &mut *kept {
+            Some(survey) => survey,
+            None => kept.insert(Survey::of(&blueprint, request.places(&blueprint)?)),
+        };
         let suffix = count
             .filter(|_| request.sites.len() > 1)
             .map(|count| format!("-{count}"))
             .unwrap_or_default();
-        let mut solved = locate(planner, &job.as_search(&job.id), &blueprint, &places, count, &suffix)?;
-        let coverage = finish(&mut solved, &blueprint, &places);
+        let mut solved = locate(planner, &job.as_search(&job.id), &blueprint, survey, count, &suffix)?;
+        let coverage = finish(&mut solved, &blueprint, &survey.places);
         Ok(Performed::new(vec![solved], coverage.map(Finding::Coverage)))
     }
 
@@ -249,7 +262,7 @@ impl Question for GreenfieldQuestion {
         true
     }
 
-    /// Its rows share nothing.
+    /// Each row is a search of its own.
     fn jobs_per_task(&self) -> usize {
         1
     }

@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::siting::Among;
+use crate::derive::Blueprint;
+use crate::siting::{Among, Places};
 
 /// The largest number of sites, and the most numbers.
 pub const MOST_SITES: usize = 10_000;
@@ -55,5 +56,11 @@ impl Greenfield {
             min_population: Some(people),
             ..self
         }
+    }
+}
+
+impl Greenfield {
+    pub(super) fn places(&self, blueprint: &Blueprint) -> anyhow::Result<Places> {
+        Places::of(blueprint, self.among, self.min_population.unwrap_or(0))
     }
 }
