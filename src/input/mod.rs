@@ -163,18 +163,22 @@ fn read(input: CaseInput, completeness: Completeness) -> Result<Case> {
 }
 
 fn try_to_read(input: CaseInput, completeness: Completeness, findings: &mut Findings) -> Option<Case> {
-    let mut origin = input.origin();
+    let Origin { path, allowed, .. } = input.origin();
     let source = input.gather(findings)?;
     let mut case = network::read(&source, findings)?;
 
     let settings = &source.settings;
-    if let Some(root) = &settings.root {
-        origin.randomness = distributions::read(root, &case, findings).unwrap_or_default();
-    }
-    origin.placings.clone_from(&case.origin.placings);
+    let randomness = settings
+        .root
+        .as_ref()
+        .and_then(|root| distributions::read(root, &case, findings));
+    // The tables have left their own part there already.
+    let origin = Arc::make_mut(&mut case.origin);
+    origin.path = path;
+    origin.allowed = allowed;
+    origin.randomness = randomness.unwrap_or_default();
     origin.settings = settings.text.clone();
     origin.sample_variance = settings.sample_variance;
-    case.origin = Arc::new(origin);
 
     if completeness == Completeness::Whole {
         complete(&mut case, &source, findings);

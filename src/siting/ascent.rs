@@ -281,6 +281,11 @@ impl Ascent {
 
     /// Returns the highest bound of the working set on the way, and leaves the prices where that was.
     pub fn run(&mut self, network: &Network, schedule: StepSchedule) -> f64 {
+        // A step shares out short pieces of work, which a thread of the pool does far sooner than any other.
+        rayon::scope(|_| self.take_steps(network, schedule))
+    }
+
+    fn take_steps(&mut self, network: &Network, schedule: StepSchedule) -> f64 {
         let volume = self.over_demand(network, |_| 1.0);
         let mut best = (f64::NEG_INFINITY, self.market.prices.clone());
         for step in 1..=schedule.steps {

@@ -85,7 +85,8 @@ impl Lacks {
         }
     }
 
-    pub fn of(network: &Network, market: &Market, sites: &[WorkingSite], shares: &[f64]) -> Self {
+    /// What these courses do, each at its share.
+    fn of_courses(network: &Network, market: &Market, courses: &[(&WorkingSite, &Course, f64)]) -> Self {
         let steps = &network.steps;
         let mut lacks = Self {
             delivered: vec![0.0; network.demand.items.len()],
@@ -95,13 +96,44 @@ impl Lacks {
             open: vec![0.0; network.blocks.periods],
             drawn: vec![0.0; if steps.limits.is_empty() { 0 } else { steps.shared_nodes }],
         };
+        for &(site, course, share) in courses {
+            lacks.add_course(network, market, site, course, share);
+        }
+        lacks
+    }
+
+    fn add(&mut self, other: &Self) {
+        for (sums, amounts) in [
+            (&mut self.delivered, &other.delivered),
+            (&mut self.served, &other.served),
+            (&mut self.room, &other.room),
+            (&mut self.open, &other.open),
+            (&mut self.drawn, &other.drawn),
+        ] {
+            for (sum, amount) in sums.iter_mut().zip(amounts) {
+                *sum += amount;
+            }
+        }
+    }
+
+    pub fn of(network: &Network, market: &Market, sites: &[WorkingSite], shares: &[f64]) -> Self {
+        let mut courses = Vec::new();
         for (site, &share) in sites.iter().zip(shares) {
             for (course, share) in [(&site.value.open, share), (&site.value.shut, 1.0 - share)] {
                 if share != 0.0 && !course.sizes.is_empty() {
-                    lacks.add_course(network, market, site, course, share);
+                    courses.push((site, course, share));
                 }
             }
         }
+        // There are two halves whatever the number of threads, so that the sums are rounded alike.
+        let (first, second) = courses.split_at(courses.len() / 2);
+        let (mut lacks, others) = rayon::join(
+            || Self::of_courses(network, market, first),
+            || Self::of_courses(network, market, second),
+        );
+        lacks.add(&others);
+
+        let steps = &network.steps;
         if !steps.limits.is_empty() {
             market.landed.trace(
                 &steps.shared,

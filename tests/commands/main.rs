@@ -20,6 +20,7 @@ mod known_answers;
 mod large_cases;
 mod library;
 mod limits;
+mod listed_lanes;
 mod manual;
 mod many_facilities;
 mod mock_slurm;

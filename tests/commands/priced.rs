@@ -467,4 +467,15 @@ fn medians_on_a_line_are_proven_to_the_unit() {
         (number(&first, "mean"), &counts["paths"]["swapped_designs"]),
         (least[points.len()] as f64, &1.into())
     );
+
+    // The sites are now there already, and each that isn't kept pays to close.
+    let existing = lines(&|at| format!("F{at},0,inf,yes,7\n"));
+    desk.write(
+        "case/facilities.csv",
+        &format!("facility,fixed_cost,capacity,existing,closing_cost\n{existing}"),
+    );
+    let with_closings = (least[points.len()] + 7 * (points.len() as i64 - medians)) as f64;
+    let (row, counts) = solve(&desk, PRICED, "--minimize mean", "closing");
+    assert_eq!((&*row["status"], number(&row, "mean")), ("optimal", with_closings));
+    assert_ne!(counts["paths"]["swapped_designs"], 0);
 }

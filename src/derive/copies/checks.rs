@@ -18,7 +18,7 @@ impl Blueprint<'_> {
         same_way.peek().is_some() && same_way.all(is_alike)
     }
 
-    pub(super) fn ensure_copyable(&self, own: &[Lane]) -> Result<()> {
+    pub(super) fn ensure_copyable(&self, own: &[Lane], loops: &[Lane]) -> Result<()> {
         let case = self.case;
         let like = Site::from(self.like);
         let name = quoted(&case.facilities[self.like].name);
@@ -35,7 +35,7 @@ impl Blueprint<'_> {
             }
             by_other_end
         });
-        for lane in own.iter().filter(|lane| lane.standing != Standing::Closed) {
+        for lane in own.iter().chain(loops).filter(|lane| lane.standing != Standing::Closed) {
             let (end, other) = if lane.from == like {
                 (0, lane.to)
             } else {
@@ -53,6 +53,9 @@ impl Blueprint<'_> {
                     && !self.is_alike_for_peers(lane, peer_lanes.get(&(end, other)).map_or(&[], Vec::as_slice))
             };
             let which = || {
+                if lane.from == lane.to {
+                    return format!("the arc between {name} and another of its kind");
+                }
                 format!(
                     "the arc from {} to {}",
                     quoted(case.site_name(lane.from)),

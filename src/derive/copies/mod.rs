@@ -79,8 +79,9 @@ impl<'c> Blueprint<'c> {
             bare: without_lanes(case),
         };
         let own = blueprint.own_lanes();
-        blueprint.ensure_copyable(&own)?;
-        blueprint.lanes = blueprint.lanes_of_copy(own).into_iter().map(Arc::new).collect();
+        let loops = blueprint.loops(&own);
+        blueprint.ensure_copyable(&own, &loops)?;
+        blueprint.lanes = blueprint.lanes_of_copy(own, loops).into_iter().map(Arc::new).collect();
         Ok(blueprint)
     }
 
@@ -173,10 +174,9 @@ impl<'c> Blueprint<'c> {
         to_peers.filter(|lane| modes.insert(&lane.mode)).cloned().collect()
     }
 
-    fn lanes_of_copy(&self, own: Vec<Lane>) -> Vec<Lane> {
+    fn lanes_of_copy(&self, own: Vec<Lane>, loops: Vec<Lane>) -> Vec<Lane> {
         let like = Site::from(self.like);
         let copy = Site::from(self.copy());
-        let loops = self.loops(&own);
         let mut lanes = own;
         for lane in &mut lanes {
             *(if lane.from == like {

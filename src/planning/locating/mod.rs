@@ -292,6 +292,9 @@ impl<'a> Locator<'a, '_> {
         }
         if is_small {
             self.shortlists.solve(&self.everywhere(), self.settings.clone())?;
+        } else if places.is_free && places.listed.len() <= MOST_FURTHER_BESIDES {
+            // Many scenarios make even a few places a large model, but no larger than a shortlist is.
+            self.shortlists.try_out(&self.everywhere(), self.gap_for(0.0))?;
         }
 
         let network = network.get_or_insert_with(|| Network::of(blueprint, places));

@@ -75,6 +75,30 @@ fn what_cannot_be_copied_or_asked_is_refused_with_its_cause() {
     refused("case --like Depot", "has a stated distance");
 }
 
+/// Only a site near the supplier can be supplied, so the far customer's goods must pass through two of them.
+#[test]
+fn copies_of_the_only_facility_of_a_kind_ship_to_each_other() {
+    let desk = Desk::new();
+    let arcs = "from,to,cost_per_distance,max_distance\nsuppliers,dc,1,10\ndc,customers,1,10\ndc,dc,2,\n";
+    desk.case(
+        "case",
+        &[
+            ("suppliers", "supplier,supply,x,y\nMine,inf,0,0\n"),
+            (
+                "facilities",
+                "facility,kind,fixed_cost,capacity,x,y\nDepot,dc,10,inf,-4,0\n",
+            ),
+            ("customers", "customer,demand,x,y\nNear,1,5,0\nFar,1,100,0\n"),
+            ("arcs", arcs),
+        ],
+    );
+    for tuning in ["", BOUNDED] {
+        let rows = tuned(&desk, tuning, "greenfield case --like Depot --sites 2").rows();
+        assert_eq!(column(&rows, "status"), ["optimal"]);
+        assert_near(means(&rows)[0], 2.0 * 10.0 + 2.0 * 5.0 + 2.0 * 95.0, 1e-9);
+    }
+}
+
 #[test]
 fn a_number_of_sites_without_a_plan_says_why_and_the_others_go_on() {
     let desk = Desk::new();

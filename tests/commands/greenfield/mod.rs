@@ -1,5 +1,6 @@
 //! `greenfield`, against brute force, against `run` on a list of all the candidates, and as users meet it.
 
+mod anywhere;
 mod as_a_user;
 mod brute_force;
 mod rich_case;
