@@ -71,7 +71,7 @@ def searches(bench: Bench) -> list[Search]:
         Search("sized, whole", lambda: bench.company("sized", bench.seed), mean(0.0025)),
         Search("years", lambda: bench.company("years", bench.seed), mean(0.0025)),
         Search("months, pooled", lambda: bench.pooled("months", 60), mean(0.05)),
-        Search("rl1304-10", lambda: bench.medians(10), mean(0.005)),
+        Search("rl1304-10", lambda: bench.medians(10), mean(1e-6)),
         Search("capa", public("capa"), mean(1e-6)),
         Search("i300_1", public("i300_1"), mean(1e-6)),
         Search("i300_16", public("i300_16"), mean(1e-6)),

@@ -1,9 +1,9 @@
-//! Why no places would do, where that can be shown without a model of them all.
+//! Why no places would do, where that can be shown without a model of them all; and else which places might.
 
 use crate::case::{FacilityId, Standing, quoted};
 use crate::derive::{Blueprint, MissPenalties};
 use crate::method::StepSchedule;
-use crate::siting::{Network, Places, Search};
+use crate::siting::{Network, Places, Search, Shortlist};
 use crate::text::significant;
 use crate::tolerances::MISSED;
 
@@ -51,13 +51,14 @@ pub fn why_not_so_many(blueprint: &Blueprint, places: &Places, count: usize) -> 
     None
 }
 
-/// Says how much every design misses, if a bound shows that each misses hard demand or a hard service level.
-pub fn what_must_be_missed(
+/// The places that miss the least of the hard demand and the hard service levels, whatever they cost. The error says how
+/// much every design misses, if a bound shows that each misses some.
+pub fn places_that_miss_least(
     blueprint: &Blueprint,
     places: &Places,
     count: Option<usize>,
     schedule: StepSchedule,
-) -> Option<String> {
+) -> Result<Shortlist, String> {
     let case = blueprint.case.without_money().missable(MissPenalties {
         demand: Some(1.0),
         service: Some(1.0),
@@ -69,21 +70,31 @@ pub fn what_must_be_missed(
     let noticeable = MISSED * case.greatest_total_demand();
     for _ in 0..TURNS {
         search.raise_bound(f64::INFINITY, |_| noticeable, schedule);
+        if search.bound() <= noticeable {
+            search.improve_design(schedule.with_aim(noticeable));
+        }
+        if search.estimate() <= noticeable && search.bound() <= noticeable {
+            break;
+        }
     }
     let missed = search.bound();
-    (missed > noticeable).then(|| {
-        let sites = match count {
-            Some(1) => "the one site is".to_owned(),
-            Some(count) => format!("the {count} sites are"),
-            None => "the sites are".to_owned(),
-        };
-        let mean = if scenarios > 1 {
-            ", on average over the scenarios"
-        } else {
-            ""
-        };
-        // Two digits may round it up by a twentieth.
-        let least = significant(missed / 1.05, 2);
-        format!("wherever {sites}, hard demand and hard service levels lack at least {least} units{mean}")
-    })
+    if missed <= noticeable {
+        return Ok(search.shortlist(0));
+    }
+
+    let sites = match count {
+        Some(1) => "the one site is".to_owned(),
+        Some(count) => format!("the {count} sites are"),
+        None => "the sites are".to_owned(),
+    };
+    let mean = if scenarios > 1 {
+        ", on average over the scenarios"
+    } else {
+        ""
+    };
+    // Two digits may round it up by a twentieth.
+    let least = significant(missed / 1.05, 2);
+    Err(format!(
+        "wherever {sites}, hard demand and hard service levels lack at least {least} units{mean}"
+    ))
 }

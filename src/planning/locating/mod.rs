@@ -42,6 +42,8 @@ const MOST_FURTHER_BESIDES: usize = 24;
 const MOST_BLOCKS_AT_FULL_SIZE: usize = 2;
 /// A case is small only if it has at most this many times the columns that one such block may have.
 const MOST_SMALL_BLOCKS: usize = 8;
+/// A model with a copy at each of this many places is no larger than that of a shortlist.
+const FEW_PLACES: usize = 24;
 /// The copies of a plan are moved to suit its flows at most this many times.
 const MOST_MOVES: usize = 12;
 
@@ -290,21 +292,22 @@ impl<'a> Locator<'a, '_> {
         if is_small && !places.is_free {
             return self.prove_among(&self.everywhere(), f64::INFINITY);
         }
-        if is_small {
+        // Free sites start from the best of the listed places, if those are few. Many scenarios make even that a large model.
+        let are_few = places.listed.len() <= FEW_PLACES && tuning.fewest_sited_columns > 0;
+        if places.is_free && (is_small || are_few) {
             self.shortlists.solve(&self.everywhere(), self.settings.clone())?;
-        } else if places.is_free && places.listed.len() <= MOST_FURTHER_BESIDES {
-            // Many scenarios make even a few places a large model, but no larger than a shortlist is.
-            self.shortlists.try_out(&self.everywhere(), self.gap_for(0.0))?;
         }
 
         let network = network.get_or_insert_with(|| Network::of(blueprint, places));
         network.count = count;
         let mut search = Search::new(network, places, &self.weights());
         self.take_turns(&mut search)?;
-        if self.shortlists.best.is_none()
-            && let Some(missed) = impossible::what_must_be_missed(blueprint, places, count, self.schedule())
-        {
-            return Ok(Row::without_plan(job, Status::Infeasible, missed));
+        if self.shortlists.best.is_none() {
+            // An estimate can't tell that a design misses a hard requirement by a little, so cost is set aside.
+            match impossible::places_that_miss_least(blueprint, places, count, self.schedule()) {
+                Ok(shortlist) => self.shortlists.try_out(&shortlist, self.gap_for(0.0))?,
+                Err(missed) => return Ok(Row::without_plan(job, Status::Infeasible, missed)),
+            };
         }
         let cost = self.shortlists.cost();
         let is_rough = cost.is_infinite()
