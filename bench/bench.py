@@ -15,12 +15,13 @@ from greenfield import greenfield
 from harness import Bench
 from heuristics import SWITCHES, heuristics
 from questions import questions
+from waiting import waiting
 
 USUAL: list[Callable[[Bench], None]] = [
     *(solving.goals, solving.networks, solving.public, solving.benders, solving.textbook, sizes.writing),
     *(solving.alone, questions, limits.early, limits.saving, sizes.growth, sizes.orders),
 ]
-PARTS = {part.__name__: part for part in [*USUAL, earlier, company, client, greenfield, heuristics]}
+PARTS = {part.__name__: part for part in [*USUAL, earlier, company, client, greenfield, waiting, heuristics]}
 
 
 def main() -> None:

@@ -7,7 +7,7 @@ from typing import Any, Literal, Mapping, Sequence, Union
 
 from . import _native
 from ._calling import Call, log
-from ._errors import CaseWarning, warn
+from ._errors import CaseWarning, OptionError, warn
 from ._inputs import PathLike, TableLike, case_inputs
 from ._options import listed
 from ._places import Places
@@ -166,11 +166,23 @@ def call_on(case: Case | Sampler, function: str, allowed: type, given: Mapping[s
     return Call(function, allowed, given, places=Places(case._places), told=told, **own)
 
 
-def sample(case: CaseLike | Sampler, scenarios: int, *, seed: int = 1) -> Case:
-    """Draws a new case of equally likely scenarios from a case's distributions. A seed always gives the same one."""
+def sample_shape(scenarios: int | None, branches: Sequence[int] | None) -> dict[str, Any]:
+    """The arguments that say whether a sample is so many separate paths, or a tree."""
+    if (scenarios is None) == (branches is None):
+        raise OptionError("give either scenarios or branches")
+    return {"scenarios": scenarios, "branches": branches}
+
+
+def sample(
+    case: CaseLike | Sampler, scenarios: int | None = None, *, seed: int = 1, branches: Sequence[int] | None = None
+) -> Case:
+    """Draws a new case of equally likely scenarios from a case's distributions. A seed always gives the same one.
+
+    With `branches`, such as [1, 4, 3, 2], it is a tree in which each branch splits into so many in each period.
+    """
     sampler = as_sampler(case)
     call = Call()
-    drawn = call.run(call.native.sample, sampler._native, {"scenarios": scenarios, "seed": seed})
+    drawn = call.run(call.native.sample, sampler._native, {**sample_shape(scenarios, branches), "seed": seed})
     return Case(drawn, sampler._places)
 
 

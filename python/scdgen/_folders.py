@@ -26,7 +26,8 @@ def build(
     recourse: Recourse | None = None,
     budget: float | None = None,
     alpha: float | None = None,
-    foresight: Literal["full", "none"] = "full",
+    foresight: Literal["full", "none"] | None = None,
+    notice: int | None = None,
     solver: str | None = None,
     solvers_file: PathLike | None = None,
     gzip: bool = False,
@@ -39,8 +40,9 @@ def build(
     """
     case = as_case(case)
     what = {"minimize": minimize, "goal": goal, "recourse": recourse, "budget": budget, "alpha": alpha}
-    how = {"foresight": foresight, "solver": solver, "solvers_file": solvers_file, "gzip": gzip, "templates": templates}
-    call = call_on(case, "build", Watching, options, **what, **how)
+    when = {"foresight": foresight, "notice": notice}
+    how = {"solver": solver, "solvers_file": solvers_file, "gzip": gzip, "templates": templates}
+    call = call_on(case, "build", Watching, options, **what, **when, **how)
     return call.run(call.native.build, case._native, folder, format)
 
 

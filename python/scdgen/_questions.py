@@ -6,7 +6,7 @@ import os
 from typing import TYPE_CHECKING, Any, Iterable, Literal, Mapping, Sequence, Union
 
 from . import _native
-from ._case import Case, CaseLike, Sampler, as_case, as_sampler, call_on
+from ._case import Case, CaseLike, Sampler, as_case, as_sampler, call_on, sample_shape
 from ._errors import OptionError
 from ._inputs import EXTENSIONS, Frame, TableLike, lone_input
 from ._options import Distinction, Objective, Options, Recourse, chosen, listed
@@ -182,8 +182,9 @@ def sweep(
 
 def replicate(
     case: CaseLike | Sampler,
-    scenarios: int,
+    scenarios: int | None = None,
     *,
+    branches: Sequence[int] | None = None,
     replications: int = 20,
     seed: int = 1,
     confidence: float = 0.95,
@@ -195,12 +196,13 @@ def replicate(
 ) -> Table:
     """Chooses a design on one sample, or takes `design`, and checks it on fresh samples of so many scenarios.
 
+    With `branches` the samples are trees, as `sample` draws them.
     The facts are confidence intervals, such as "mean_low" and "mean_high".
     """
     if design is not None and (minimize is not None or goal is not None):
         raise OptionError("give a design, or what to choose one by, and not both")
     sampler = as_sampler(case)
     call = call_on(sampler, "replicate", Options, options, minimize=minimize, goal=goal, recourse=recourse)
-    draw: dict[str, Any] = {"scenarios": scenarios, "replications": replications, "seed": seed}
+    draw: dict[str, Any] = {**sample_shape(scenarios, branches), "replications": replications, "seed": seed}
     draw.update(confidence=confidence, design=None if design is None else _design(design, call.places))
     return call.table(call.native.replicate, sampler._native, draw)

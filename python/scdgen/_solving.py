@@ -94,7 +94,10 @@ def frontier(
 
 
 def analyze(case: CaseLike, *, recourse: Recourse | None = None, **options: Unpack[Options]) -> Table:
-    """Gives the payoff table, and what information is worth: the facts "evpi", "vss" and "foresight_value"."""
+    """Gives the payoff table, and what information is worth: the facts "evpi", "vss" and "foresight_value".
+
+    With a notice, "waiting_value" is what deciding later saves against the best fixed road map.
+    """
     case = as_case(case)
     call = call_on(case, "analyze", Options, options, recourse=recourse)
     return call.table(call.native.ask, "analyze", case._native, None)

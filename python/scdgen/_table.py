@@ -65,6 +65,7 @@ class Plan(Sheets):
 
     Every plan has "design", "flows", "production", "shortfalls", "expansions", "scenario_costs" and
     "cost_categories". A case with stock adds "stock", and one with periods "period_costs" and "road_map".
+    Where decisions can wait, "policy" says what to commit to now and what triggers the rest.
     """
 
 

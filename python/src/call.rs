@@ -118,7 +118,12 @@ impl Call {
         let draw = Arguments(arguments);
         let scenarios = draw.get("scenarios")?.unwrap_or(0);
         let seed = draw.get("seed")?.unwrap_or(1);
-        self.read(py, move || sampler.0.draw(scenarios, seed)).map(Case::of)
+        let branches: Option<Vec<usize>> = draw.get("branches")?;
+        self.read(py, move || match branches {
+            Some(branches) => sampler.0.draw_tree(&branches, seed),
+            None => sampler.0.draw(scenarios, seed),
+        })
+        .map(Case::of)
     }
 
     fn aggregate(&self, py: Python, case: Case, arguments: &Bound<PyDict>) -> PyResult<(Case, Table)> {
@@ -205,7 +210,10 @@ impl Call {
         let arguments = Arguments(arguments);
         let count = arguments.get("replications")?.unwrap_or(0);
         let scenarios = arguments.get("scenarios")?.unwrap_or(0);
-        let mut asked = Replications::new(count, scenarios);
+        let mut asked = match arguments.get::<Vec<usize>>("branches")? {
+            Some(branches) => Replications::of_trees(count, &branches),
+            None => Replications::new(count, scenarios),
+        };
         asked = with(asked, arguments.get("seed")?, Replications::seed);
         asked = with(asked, arguments.get("confidence")?, Replications::confidence);
         if let Some(Design(design)) = arguments.get("design")? {

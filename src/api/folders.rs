@@ -33,15 +33,18 @@ use crate::workflow::{Source, missing_tasks, stored_result};
 pub fn build(case: &Case, options: &Options, format: ModelFormat, folder: impl AsRef<Path>) -> Result<Vec<PathBuf>> {
     let folder = folder.as_ref();
     options.watch(|monitor| {
-        case.remarks.pass_on(options.is_strict, monitor)?;
-        let (_, quadratic) = format_for(&options.solving.choice, None)?;
-        let jobs = options.selection.jobs_to_build(case, monitor).map_err(blame_options)?;
-        let templates = Templates::from_option(options.solving.model_templates.as_deref())?;
-
-        let source = &Source {
+        let without_path = Source {
             path: None,
             ..Source::of(case)
         };
+        let source = &options.prepare(without_path, None, monitor)?;
+        let (_, quadratic) = format_for(&options.solving.choice, None)?;
+        let jobs = options
+            .selection
+            .jobs_to_build(&source.case, monitor)
+            .map_err(blame_options)?;
+        let templates = Templates::from_option(options.solving.model_templates.as_deref())?;
+
         let build = Build {
             source,
             jobs,

@@ -3,9 +3,10 @@
 use anyhow::{Result, bail};
 
 use crate::case::{Case, WhatIf};
-use crate::derive::Sampler;
+use crate::derive::{Draw, Sampler};
+use crate::errors::blame_options;
 use crate::input::TableInput;
-use crate::options::{Draw, Options};
+use crate::options::Options;
 use crate::questions::replicate::ReplicationOptions;
 use crate::questions::{self, Greenfield, NamedDesign};
 use crate::results::{Row, Sweep, Table};
@@ -31,7 +32,7 @@ pub fn ask(name: &str, case: &Case, design: Option<&ChosenDesign>, options: &Opt
 /// # Errors
 /// See [the crate's errors](crate#errors). A row without a plan is no error: see its [`Status`](crate::Status).
 pub fn solve(case: &Case, options: &Options) -> Result<Table> {
-    options.tabulate(Source::of(case), |_, _| match options.alternatives {
+    options.tabulate(Source::of(case), |case, _| match options.alternatives {
         Some((count, distinction)) => questions::alternatives::work(case, &options.selection, count, distinction),
         None => questions::run::work(case, &options.selection),
     })
@@ -57,7 +58,7 @@ pub fn solve(case: &Case, options: &Options) -> Result<Table> {
 /// # Errors
 /// As [`solve`], and for a solver that fails on the payoff table.
 pub fn frontier(case: &Case, options: &Options, points: usize) -> Result<Table> {
-    options.tabulate(Source::of(case), |_, _| {
+    options.tabulate(Source::of(case), |case, _| {
         questions::frontier::work(case, &options.selection, &options.frontier, points)
     })
 }
@@ -69,9 +70,11 @@ pub fn frontier(case: &Case, options: &Options, points: usize) -> Result<Table> 
 /// [`Mistakes`](crate::Mistakes) in the matrix, or units that don't fit it.
 pub fn weights(comparisons: &TableInput, units: Units, options: &Options) -> Result<Table> {
     options.watch(|monitor| {
-        if let Units::OfCase(case) = units {
-            case.remarks.pass_on(options.is_strict, monitor)?;
-        }
+        let source = match units {
+            Units::OfCase(case) => Some(options.prepare(Source::of(case), None, monitor)?),
+            _ => None,
+        };
+        let units = source.as_ref().map_or(units, |source| Units::OfCase(&source.case));
         let settings = || options.solving.settings(None, options.jobs, monitor);
         let starts = &options.solving.starts;
         goal_weights(comparisons, units, &options.selection, settings, starts, monitor).map(Table::of_document)
@@ -131,11 +134,12 @@ impl ChosenDesign {
 /// # Errors
 /// For a design that the case doesn't have or allow.
 pub fn evaluate(case: &Case, design: &ChosenDesign, options: &Options) -> Result<Table> {
-    options.tabulate(Source::of(case), |_, monitor| {
+    let design = design.named(options);
+    options.tabulate_design(Source::of(case), Some(&design), |case, monitor| {
         questions::evaluate::work(
             case,
             &options.selection.measures.operating(),
-            &design.named(options),
+            &design,
             &options.evaluation,
             monitor,
         )
@@ -150,7 +154,7 @@ pub fn evaluate(case: &Case, design: &ChosenDesign, options: &Options) -> Result
 /// As [`evaluate`].
 pub fn stress(case: &Case, design: Option<&ChosenDesign>, options: &Options) -> Result<Table> {
     let design = design.map(|design| design.named(options)).unwrap_or_default();
-    options.tabulate(Source::of(case), |_, monitor| {
+    options.tabulate_design(Source::of(case), Some(&design), |case, monitor| {
         questions::stress::work(case, &options.selection.measures.operating(), &design, monitor)
     })
 }
@@ -168,7 +172,7 @@ pub fn stress(case: &Case, design: Option<&ChosenDesign>, options: &Options) -> 
 /// # Errors
 /// For a case without a history.
 pub fn baseline(case: &Case, options: &Options) -> Result<Table> {
-    options.tabulate(Source::of(case), |_, _| {
+    options.tabulate(Source::of(case), |case, _| {
         questions::baseline::work(case, &options.selection)
     })
 }
@@ -194,7 +198,7 @@ pub fn baseline(case: &Case, options: &Options) -> Result<Table> {
 /// # Errors
 /// [`InvalidOption`](crate::InvalidOption) if the facility is unknown or can't be copied, or the customers have no coordinates.
 pub fn greenfield(case: &Case, request: &Greenfield, options: &Options) -> Result<Table> {
-    options.tabulate(Source::of(case), |_, _| {
+    options.tabulate(Source::of(case), |case, _| {
         questions::greenfield::work(case, &options.selection, request, &options.evaluation.bands)
     })
 }
@@ -217,7 +221,7 @@ pub fn greenfield(case: &Case, request: &Greenfield, options: &Options) -> Resul
 /// # Errors
 /// Lists every mistake in the what-ifs. [`Case::what_ifs`] has those of the case's own file.
 pub fn compare(case: &Case, what_ifs: &[WhatIf], options: &Options) -> Result<Table> {
-    options.tabulate(Source::of(case), |_, _| {
+    options.tabulate(Source::of(case), |case, _| {
         questions::compare::work(case, &options.selection, what_ifs)
     })
 }
@@ -228,7 +232,7 @@ pub fn compare(case: &Case, what_ifs: &[WhatIf], options: &Options) -> Result<Ta
 /// # Errors
 /// For a number that the case doesn't have, or a range that it can't take.
 pub fn sweep(case: &Case, sweep: &Sweep, options: &Options) -> Result<Table> {
-    options.tabulate(Source::of(case), |_, _| {
+    options.tabulate(Source::of(case), |case, _| {
         questions::sweep::work(case, &options.selection, sweep)
     })
 }
@@ -253,7 +257,8 @@ pub fn explore(
     dialogue: impl FnOnce(&mut Exploration) -> Result<()> + Send,
 ) -> Result<Table> {
     options.watch(|monitor| {
-        case.remarks.pass_on(options.is_strict, monitor)?;
+        let source = options.prepare(Source::of(case), None, monitor)?;
+        let case = &*source.case;
         let settings = options.solving.settings(None, options.jobs, monitor)?;
         let starts = &options.solving.starts;
         let mut exploration =
@@ -281,7 +286,7 @@ pub fn explore(
 /// # Errors
 /// As [`solve`].
 pub fn analyze(case: &Case, options: &Options) -> Result<Table> {
-    options.tabulate(Source::of(case), |_, _| {
+    options.tabulate(Source::of(case), |case, _| {
         questions::analyze::work(case, &options.selection.without_aims())
     })
 }
@@ -290,7 +295,10 @@ pub fn analyze(case: &Case, options: &Options) -> Result<Table> {
 #[derive(Debug, Clone)]
 #[must_use]
 pub struct Replications {
-    draw: Draw,
+    scenarios: usize,
+    /// Each sample is a tree of this shape, in place of so many separate paths.
+    branches: Option<Vec<usize>>,
+    seed: u64,
     count: usize,
     confidence: f64,
     design: Option<ChosenDesign>,
@@ -300,19 +308,26 @@ impl Replications {
     /// `count` fresh samples, of so many scenarios each.
     pub fn new(count: usize, scenarios: usize) -> Self {
         Self {
-            draw: Draw { scenarios, seed: 1 },
+            scenarios,
+            branches: None,
+            seed: 1,
             count,
             confidence: 0.95,
             design: None,
         }
     }
 
+    /// So many fresh samples, each a tree as [`Sampler::draw_tree`] draws it.
+    pub fn of_trees(count: usize, branches: &[usize]) -> Self {
+        Self {
+            branches: Some(branches.to_vec()),
+            ..Self::new(count, 0)
+        }
+    }
+
     /// The design is chosen on the [`sample`](crate::sample) that has this seed; 1 by default.
     pub fn seed(self, seed: u64) -> Self {
-        Self {
-            draw: Draw { seed, ..self.draw },
-            ..self
-        }
+        Self { seed, ..self }
     }
 
     /// The level of the intervals; 0.95 by default.
@@ -335,18 +350,24 @@ impl Replications {
 /// As [`solve`], and if the first sample has no plan.
 pub fn replicate(sampler: &Sampler, replications: &Replications, options: &Options) -> Result<Table> {
     let &Replications {
-        draw,
+        scenarios,
+        ref branches,
+        seed,
         count,
         confidence,
         ref design,
     } = replications;
+    let draw = match branches {
+        Some(branches) => Draw::of_tree(branches, seed).map_err(blame_options)?,
+        None => Draw::of_paths(scenarios, seed),
+    };
     let selection = if design.is_some() {
         options.selection.without_aims()
     } else {
         options.selection.clone()
     };
     let design = design.as_ref().map(|design| design.named(options)).unwrap_or_default();
-    options.tabulate(Source::drawn_from(sampler.clone(), draw)?, |source, monitor| {
+    options.tabulate(Source::drawn_from(sampler.clone(), draw.clone())?, |case, monitor| {
         let replicating = ReplicationOptions {
             draw,
             replications: count,
@@ -354,6 +375,6 @@ pub fn replicate(sampler: &Sampler, replications: &Replications, options: &Optio
             design,
             selection,
         };
-        questions::replicate::work(&source.case, replicating, monitor)
+        questions::replicate::work(case, replicating, monitor)
     })
 }

@@ -5,10 +5,11 @@ use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 
+use crate::case::Case;
 use crate::errors::{Cancelled, InvalidOption, blame_options};
 use crate::monitor::Monitor;
 use crate::options::{Executor, MOST_THREADS, Options};
-use crate::questions::Work;
+use crate::questions::{NamedDesign, Work};
 use crate::results::Table;
 use crate::workflow::{RunEnd, Runner, Source, stored_result};
 
@@ -80,14 +81,37 @@ impl Options {
     /// Checks the options, has `ask` turn them into work, and runs that work.
     pub(super) fn tabulate(
         &self,
-        mut source: Source,
-        ask: impl FnOnce(&Source, &Monitor) -> Result<Work> + Send,
+        source: Source,
+        ask: impl FnOnce(&Case, &Monitor) -> Result<Work> + Send,
+    ) -> Result<Table> {
+        self.tabulate_design(source, None, ask)
+    }
+
+    /// Passes on the remarks about a case, and gives it the notice that applies.
+    pub(super) fn prepare<'s>(
+        &self,
+        source: Source<'s>,
+        design: Option<&NamedDesign>,
+        monitor: &Monitor,
+    ) -> Result<Source<'s>> {
+        source.case.remarks.pass_on(self.is_strict, monitor)?;
+        source
+            .with_notice(&self.selection.measures, design, self.is_strict, monitor)
+            .map_err(blame_options)
+    }
+
+    /// As [`Self::tabulate`], for work on a design that may need a notice.
+    pub(super) fn tabulate_design(
+        &self,
+        source: Source,
+        design: Option<&NamedDesign>,
+        ask: impl FnOnce(&Case, &Monitor) -> Result<Work> + Send,
     ) -> Result<Table> {
         self.watch(|monitor| {
-            source.case.remarks.pass_on(self.is_strict, monitor)?;
+            let mut source = self.prepare(source, design, monitor)?;
             self.check_cluster(&source).map_err(blame_options)?;
 
-            let work = ask(&source, monitor).map_err(blame_options)?;
+            let work = ask(&source.case, monitor).map_err(blame_options)?;
             source
                 .warn(work.warnings.clone(), self.is_strict, monitor)
                 .map_err(blame_options)?;

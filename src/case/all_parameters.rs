@@ -175,6 +175,8 @@ impl Case {
             goals: self.goals.clone(),
             budget: self.budget,
             recourse: self.recourse,
+            notice: self.notice,
+            inherited_tree: None,
             restrictions: self.restrictions.clone(),
             distant_lanes: Arc::default(),
             what_ifs: Ok(Arc::default()),

@@ -33,9 +33,9 @@ impl Choice {
 }
 
 /// The choices that are taken in one period.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
 pub struct NetworkDesign(pub BTreeSet<Choice>);
 
 /// The design of each period.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct RoadMap(pub TiVec<PeriodId, NetworkDesign>);

@@ -218,6 +218,7 @@ impl Case {
             || !self.history.actuals.is_empty()
             || !self.families.is_empty();
         let has_new_settings = self.carrying_rate > 0.0
+            || self.notice.is_some()
             || self.pooling_step != Self::DEFAULT_POOLING_STEP
             || self.units != Units::default();
         has_status

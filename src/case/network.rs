@@ -19,6 +19,7 @@ use super::rate_cards::RateCard;
 use super::remarks::Remarks;
 use super::restrictions::Restrictions;
 use super::scenario::{Economy, Scenario};
+use super::scenario_tree::ScenarioTree;
 use super::varying::{Extent, Varying};
 use super::what_if::WhatIf;
 use crate::errors::Mistakes;
@@ -72,6 +73,10 @@ pub struct Case {
     pub(crate) budget: Option<f64>,
     /// The recourse that applies unless an option says otherwise.
     pub(crate) recourse: Recourse,
+    /// How many periods ahead a decision must be taken. Without a notice, the whole road map is fixed from the start.
+    pub(crate) notice: Option<usize>,
+    /// Where its numbers only stand in for another case's, the tree of that one, as the same can be known in both.
+    pub(crate) inherited_tree: Option<Arc<ScenarioTree>>,
     pub(crate) restrictions: Restrictions,
     /// Its what-ifs, or the mistakes in them. Each is made on a copy of the case, so the copies share these.
     pub(crate) what_ifs: Result<Arc<[WhatIf]>, Mistakes>,

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::choice::{Choice, NetworkDesign, RoadMap};
+use super::choice::{Choice, NetworkDesign};
+use super::policy::Policy;
 use super::routing::Routing;
 
 /// Which decisions tell one design from another.
@@ -31,19 +32,46 @@ impl Distinction {
         }
     }
 
-    pub(crate) fn tells_apart(self, RoadMap(one): &RoadMap, RoadMap(other): &RoadMap) -> bool {
-        one.iter().zip(other).any(|(NetworkDesign(one), NetworkDesign(other))| {
+    pub(crate) fn tells_apart(self, one: &Policy, other: &Policy) -> bool {
+        let mut designs = one.beside(other).flat_map(|(one, other)| one.0.iter().zip(&other.0));
+        designs.any(|(NetworkDesign(one), NetworkDesign(other))| {
             one.symmetric_difference(other).any(|&choice| self.counts(choice))
         })
     }
 }
 
+/// The decisions that stay as they are. Any others are chosen afresh.
+#[derive(Debug, Clone)]
+pub struct KeptDesign {
+    pub policy: Policy,
+    /// The choices that the policy settles, in ascending order.
+    pub choices: Vec<Choice>,
+    /// It settles them in this many of the first periods.
+    pub periods: usize,
+}
+
+impl KeptDesign {
+    /// These choices, in every period.
+    pub fn throughout(policy: Policy, choices: Vec<Choice>) -> Self {
+        Self {
+            periods: policy.first_road_map().0.len(),
+            policy,
+            choices,
+        }
+    }
+
+    /// The same without the levels of pooled stock, which would be set anew for another throughput.
+    pub fn but_for_levels(mut self) -> Self {
+        self.choices.retain(|choice| !matches!(choice, Choice::Level(..)));
+        self
+    }
+}
+
 #[derive(Debug, Clone, Default)]
 pub struct Restrictions {
-    /// These choices are taken just as this road map takes them.
-    pub kept: Option<(RoadMap, Vec<Choice>)>,
+    pub kept: Option<KeptDesign>,
     /// The design differs from each of these.
-    pub ruled_out: Vec<(RoadMap, Distinction)>,
+    pub ruled_out: Vec<(Policy, Distinction)>,
     /// Goods go by these routes.
     pub routing: Option<Arc<Routing>>,
 }

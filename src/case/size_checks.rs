@@ -2,6 +2,7 @@
 
 use typed_index_collections::TiVec;
 
+use super::decision_tree::DecisionTree;
 use super::ids::CustomerId;
 use super::limits;
 use super::network::Case;
@@ -43,7 +44,13 @@ impl Case {
 
     /// Refuses this network if the memory can't hold its model.
     pub(crate) fn check_memory(&self) -> Result<(), String> {
-        let decisions = self.choices().len().saturating_mul(self.periods.len());
+        // A case that is still being read has no scenarios yet, and so no tree.
+        let nodes = if self.scenarios.is_empty() {
+            self.periods.len()
+        } else {
+            DecisionTree::of(self, 0).nodes().len()
+        };
+        let decisions = self.choices().len().saturating_mul(nodes);
         limits::check_memory(self.lanes.len(), self.count_sure_flows(), decisions)
     }
 

@@ -2,14 +2,19 @@
 
 use std::collections::{HashMap, HashSet};
 use std::hash::Hash;
+use std::sync::Arc;
 
 use typed_index_collections::TiVec;
 
+use super::ids::EconomyId;
 use super::ids::{PeriodId, ProductId, Site, When};
 use super::network::Case;
 use super::scenario::Scenario;
+use super::scenario_tree::{ScenarioTree, TreeNode};
 use super::varying::Varying;
-use crate::ids::ScenarioId;
+
+/// So many equally likely scenarios are taken for a sample, even if case.toml doesn't say that they are one.
+const FEWEST_IN_AN_UNMARKED_SAMPLE: usize = 20;
 
 /// Numbers different keys in order of first appearance.
 fn numbered<Key: Hash + Eq>(keys: impl Iterator<Item = Key>) -> Vec<usize> {
@@ -36,37 +41,6 @@ fn classes<'a>(whens: &[When], tables: impl Iterator<Item = &'a Varying>) -> Vec
         }
     }
     classes
-}
-
-/// One period of the scenarios that agree up to and including it.
-#[derive(Debug, Clone)]
-pub struct TreeNode {
-    pub period: PeriodId,
-    /// The first of those scenarios.
-    pub scenario: ScenarioId,
-    pub parent: Option<usize>,
-    /// The probability of those scenarios together.
-    pub probability: f64,
-}
-
-/// The tree that a case's numbers and failures imply.
-#[derive(Debug, Clone)]
-pub struct ScenarioTree {
-    /// Each node comes after its parent.
-    pub nodes: Vec<TreeNode>,
-    /// Each scenario's node in each period.
-    pub paths: TiVec<ScenarioId, Vec<usize>>,
-}
-
-impl ScenarioTree {
-    /// Whether some scenarios start alike and then part. If none do, the first period shows all that is to come.
-    pub fn branches(&self) -> bool {
-        let mut parents = HashSet::new();
-        self.nodes
-            .iter()
-            .filter_map(|node| node.parent)
-            .any(|parent| !parents.insert(parent))
-    }
 }
 
 impl Case {
@@ -117,7 +91,59 @@ impl Case {
             .collect()
     }
 
+    /// The tree for a case whose numbers stand in for this one's. Scenarios that differ only in those would else look
+    /// alike there, and its decisions would be laid out differently.
+    pub(crate) fn tree_to_inherit(&self) -> Option<Arc<ScenarioTree>> {
+        self.notice.map(|_| Arc::new(self.scenario_tree()))
+    }
+
+    /// For each period, a number for each economy. It is the same for those that have had the same numbers up to then.
+    pub(crate) fn economy_histories(&self) -> Vec<Vec<usize>> {
+        let mut seen = HashSet::new();
+        let tables: Vec<&Varying> = self
+            .parameters()
+            .map(|(_, _, table)| table)
+            .filter(|table| table.varies_by_economy() && seen.insert(table.address()))
+            .collect();
+        let mut histories: Vec<Vec<usize>> = Vec::new();
+        for period in self.periods.keys() {
+            let whens: Vec<When> = self.economies.keys().map(|economy| When { economy, period }).collect();
+            let now = classes(&whens, tables.iter().copied());
+            histories.push(match histories.last() {
+                Some(before) => numbered(before.iter().zip(now)),
+                None => now,
+            });
+        }
+        histories
+    }
+
+    /// Says so if the case looks like a sample whose paths all part at once, and so give their futures away.
+    pub(crate) fn separate_paths_warning(&self) -> Option<String> {
+        let count = self.economies.len();
+        let are_equally_likely = self
+            .economies
+            .iter()
+            .all(|economy| economy.probability == self.economies[EconomyId(0)].probability);
+        let is_sample = self.sample_variance || (count >= FEWEST_IN_AN_UNMARKED_SAMPLE && are_equally_likely);
+        if !is_sample || count < 2 {
+            return None;
+        }
+        let histories = self.economy_histories();
+        let distinct = |period: &PeriodId| histories[period.0].iter().collect::<HashSet<_>>().len();
+        let parting = self.periods.keys().find(|period| distinct(period) > 1)?;
+        (distinct(&parting) == count && parting.0 + 1 < self.periods.len()).then(|| {
+            format!(
+                "the {count} scenarios are separate paths that all part in {}, so from then on the plan knows the whole \
+                 future and its cost is too low; draw a tree with --branches",
+                self.periods[parting].name
+            )
+        })
+    }
+
     pub(crate) fn scenario_tree(&self) -> ScenarioTree {
+        if let Some(tree) = &self.inherited_tree {
+            return ScenarioTree::clone(tree);
+        }
         let like_periods = self.like_periods();
         let mut nodes: Vec<TreeNode> = Vec::new();
         let mut paths = TiVec::new();

@@ -65,7 +65,7 @@ pub fn last_built_case(monitor: &Monitor) -> Result<PathBuf> {
 
 pub fn run(args: &BuildArgs, invocation: &Invocation) -> Result<ExitStatus> {
     let (format, quadratic) = format_for(&args.solver.with_absolute_path()?, args.format)?;
-    let source = &invocation.load(&args.case)?;
+    let source = &invocation.load_to_solve(&args.case, &args.selection.measures)?;
     let templates = Templates::from_option(args.templates.as_deref())?;
     let monitor = &invocation.monitor;
     let jobs = args.selection.jobs_to_build(&source.case, monitor)?;

@@ -192,7 +192,7 @@ fn save_goal(exploration: &Exploration, path: Option<PathBuf>, monitor: &Monitor
 }
 
 pub fn run(args: &ExploreArgs, invocation: &Invocation) -> Result<ExitStatus> {
-    let source = invocation.load(&args.case)?;
+    let source = invocation.load_to_solve(&args.case, &args.measures)?;
     let monitor = &invocation.monitor;
 
     // A mistake in the flags for output is better found before the dialogue than after.

@@ -70,7 +70,7 @@ fn parse_counts(text: &str) -> Result<(usize, usize), String> {
 }
 
 pub fn run(args: &GreenfieldArgs, invocation: &Invocation) -> Result<ExitStatus> {
-    let loaded = invocation.load_for(&args.case, &args.output)?;
+    let loaded = invocation.load_for(&args.case, &args.measures, &args.output)?;
     let case = &*loaded.case;
     let request = Greenfield {
         min_population: args.min_population,

@@ -10,7 +10,7 @@ use super::output::{Output, Printing, print_lines};
 use crate::input::{Reading, TableInput};
 use crate::method::Settings;
 use crate::monitor::Monitor;
-use crate::options::{ModelFormat, Scheduling, Solving};
+use crate::options::{Measures, ModelFormat, Scheduling, Solving};
 use crate::questions::{NamedDesign, Work};
 use crate::workflow::{RunEnd, Runner, Source};
 
@@ -29,9 +29,35 @@ impl Invocation {
         Source::load(case, None, None, &self.reading, &self.monitor)
     }
 
+    /// Loads a case, and gives it the notice that applies.
+    pub fn load_to_solve(&self, case: &Path, measures: &Measures) -> Result<Source<'static>> {
+        self.with_notice(self.load(case)?, measures, None)
+    }
+
     /// Loads a case for work that may be resumed in the folder of `--out`.
-    pub fn load_for(&self, case: &Path, output: &Output) -> Result<Source<'static>> {
-        Source::load(case, None, output.out.as_deref(), &self.reading, &self.monitor)
+    pub fn load_for(&self, case: &Path, measures: &Measures, output: &Output) -> Result<Source<'static>> {
+        self.load_for_design(case, measures, output, None)
+    }
+
+    /// As [`Self::load_for`], for work on a design that may need a notice.
+    pub fn load_for_design(
+        &self,
+        case: &Path,
+        measures: &Measures,
+        output: &Output,
+        design: Option<&NamedDesign>,
+    ) -> Result<Source<'static>> {
+        let source = Source::load(case, None, output.out.as_deref(), &self.reading, &self.monitor)?;
+        self.with_notice(source, measures, design)
+    }
+
+    pub fn with_notice<'s>(
+        &self,
+        source: Source<'s>,
+        measures: &Measures,
+        design: Option<&NamedDesign>,
+    ) -> Result<Source<'s>> {
+        source.with_notice(measures, design, self.reading.is_strict, &self.monitor)
     }
 
     /// The design that `--open` names or `--design` lists.

@@ -19,6 +19,7 @@ mod rate;
 mod replicate;
 mod report;
 mod sample;
+mod sample_shape;
 mod solvers;
 mod sweep;
 mod task;

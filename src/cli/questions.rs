@@ -96,7 +96,7 @@ impl Run {
             None if is_case(Path::new(".")) => PathBuf::from("."),
             None => build::last_built_case(&invocation.monitor)?,
         };
-        let source = invocation.load_for(&path, &self.output)?;
+        let source = invocation.load_for(&path, &self.selection.measures, &self.output)?;
         let work = match self.alternatives {
             Some(count) => questions::alternatives::work(&source.case, &self.selection, count.into(), self.distinct)?,
             None => questions::run::work(&source.case, &self.selection)?,
@@ -141,7 +141,7 @@ impl Frontier {
             self.options.spread != TradeOff::Emissions || self.save_goals.is_none(),
             "goals.csv can't hold an emissions limit; set `emissions_limit` in case.toml to reproduce a point"
         );
-        let source = invocation.load_for(&self.case, &self.output)?;
+        let source = invocation.load_for(&self.case, &self.measures, &self.output)?;
         let selection = self.measures.with_recourse(self.recourse);
         let target = questions::frontier::target(&source.case, &selection, &self.options)?;
         let work = questions::frontier::work(&source.case, &selection, &self.options, self.points.into())?;
@@ -183,7 +183,8 @@ pub struct Evaluate {
 
 impl Evaluate {
     fn ask(&self, invocation: &Invocation) -> Result<ExitStatus> {
-        let source = invocation.load_for(&self.case, &self.output)?;
+        let design = self.given.design(invocation);
+        let source = invocation.load_for_design(&self.case, &self.measures, &self.output, Some(&design))?;
         let mut options = self.options.clone();
         // If only one table is printed and nothing is kept, that table has all of the capacities or none.
         if self.output.printing.is_csv() && self.output.out.is_none() {
@@ -193,7 +194,6 @@ impl Evaluate {
                 .get_or_insert(if are_printed { usize::MAX } else { 0 });
         }
         let selection = self.measures.operating();
-        let design = self.given.design(invocation);
         let work = questions::evaluate::work(&source.case, &selection, &design, &options, &invocation.monitor)?;
         invocation.solve_and_show(source, work, &self.solving, &Scheduling::default(), &self.output)
     }
@@ -219,7 +219,7 @@ pub struct Baseline {
 
 impl Baseline {
     fn ask(&self, invocation: &Invocation) -> Result<ExitStatus> {
-        let source = invocation.load_for(&self.case, &self.output)?;
+        let source = invocation.load_for(&self.case, &self.selection.measures, &self.output)?;
         let work = questions::baseline::work(&source.case, &self.selection)?;
         invocation.solve_and_show(source, work, &self.solving, &self.scheduling, &self.output)
     }
@@ -251,7 +251,7 @@ pub struct Compare {
 
 impl Compare {
     fn ask(&self, invocation: &Invocation) -> Result<ExitStatus> {
-        let source = invocation.load_for(&self.case, &self.output)?;
+        let source = invocation.load_for(&self.case, &self.selection.measures, &self.output)?;
         let what_ifs = match &self.whatifs {
             Some(path) => WhatIf::read_all(&TableInput::file(path))?,
             None => source.case.what_ifs()?.to_vec(),
@@ -282,14 +282,14 @@ pub struct Stress {
 
 impl Stress {
     fn ask(&self, invocation: &Invocation) -> Result<ExitStatus> {
-        let source = invocation.load_for(&self.case, &self.output)?;
         let design = self.given.design(invocation);
+        let source = invocation.load_for_design(&self.case, &self.measures, &self.output, Some(&design))?;
         let work = questions::stress::work(&source.case, &self.measures.operating(), &design, &invocation.monitor)?;
         invocation.solve_and_show(source, work, &self.solving, &self.scheduling, &self.output)
     }
 }
 
-/// Print the payoff table, and the value of perfect information (EVPI), of the stochastic solution (VSS) and of foresight
+/// Print the payoff table, and the value of perfect information (EVPI), of the stochastic solution (VSS), of foresight and of waiting
 #[derive(Args)]
 #[command(
     alias = "analyse",
@@ -311,7 +311,7 @@ pub struct Analyze {
 
 impl Analyze {
     fn ask(&self, invocation: &Invocation) -> Result<ExitStatus> {
-        let source = invocation.load_for(&self.case, &self.output)?;
+        let source = invocation.load_for(&self.case, &self.measures, &self.output)?;
         let work = questions::analyze::work(&source.case, &self.measures.with_recourse(self.recourse))?;
         invocation.solve_and_show(source, work, &self.solving, &Scheduling::default(), &self.output)
     }

@@ -7,7 +7,8 @@ use anyhow::Result;
 use super::exit::ExitStatus;
 use super::invocation::Invocation;
 use super::output::Output;
-use crate::options::{Draw, Scheduling, Selection, Solving};
+use super::sample_shape::SampleShape;
+use crate::options::{Scheduling, Selection, Solving};
 use crate::questions::replicate::{self, ReplicationOptions};
 use crate::workflow::Source;
 
@@ -18,9 +19,8 @@ use crate::workflow::Source;
 pub struct ReplicateArgs {
     /// A folder of tables, or a workbook
     case: PathBuf,
-    /// How many scenarios each sample has
-    #[arg(long, value_name = "Q")]
-    scenarios: usize,
+    #[command(flatten)]
+    shape: SampleShape,
     /// How many fresh samples to check on
     #[arg(long, value_name = "M", default_value_t = 20, value_parser = clap::value_parser!(u16).range(2..))]
     replications: u16,
@@ -47,17 +47,16 @@ pub struct ReplicateArgs {
 }
 
 pub fn run(args: &ReplicateArgs, invocation: &Invocation) -> Result<ExitStatus> {
-    let draw = Draw {
-        scenarios: args.scenarios,
-        seed: args.seed,
-    };
+    let draw = args.shape.with_seed(args.seed)?;
     let source = Source::load(
         &args.case,
-        Some(draw),
+        Some(draw.clone()),
         args.output.out.as_deref(),
         &invocation.reading,
         &invocation.monitor,
     )?;
+
+    let source = invocation.with_notice(source, &args.selection.measures, None)?;
 
     let options = ReplicationOptions {
         draw,

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use super::exit::ExitStatus;
 use super::invocation::Invocation;
+use super::sample_shape::SampleShape;
 use crate::derive::Sampler;
 use crate::export::CaseFiles;
 
@@ -13,9 +14,8 @@ use crate::export::CaseFiles;
 pub struct SampleArgs {
     /// A folder of tables, or a workbook
     case: PathBuf,
-    /// How many scenarios to draw
-    #[arg(long, value_name = "Q")]
-    scenarios: usize,
+    #[command(flatten)]
+    shape: SampleShape,
     /// The same seed always gives the same case
     #[arg(long, value_name = "N", default_value_t = 1)]
     seed: u64,
@@ -29,10 +29,11 @@ pub fn run(args: &SampleArgs, invocation: &Invocation) -> anyhow::Result<ExitSta
     let sampler = Sampler::load_as(&args.case, &invocation.reading)?;
     sampler.base.remarks.pass_on(invocation.reading.is_strict, monitor)?;
 
-    let case = sampler.draw(args.scenarios, args.seed)?;
+    let draw = args.shape.with_seed(args.seed)?;
+    let case = sampler.draw_as(&draw)?;
     CaseFiles::of(&case)?.save(&args.out)?;
 
-    let failure_states = case.scenarios.len() / args.scenarios;
+    let failure_states = case.scenarios.len() / draw.scenarios;
     let in_states = match failure_states {
         1 => String::new(),
         _ => format!(", each in {failure_states} failure states"),
@@ -40,7 +41,7 @@ pub fn run(args: &SampleArgs, invocation: &Invocation) -> anyhow::Result<ExitSta
     monitor.remark(format_args!(
         "Wrote {}: {} scenarios{in_states}.",
         args.out.display(),
-        args.scenarios
+        draw.scenarios
     ));
     Ok(ExitStatus::Success)
 }

@@ -134,7 +134,7 @@ pub fn run(args: &SweepArgs, invocation: &Invocation) -> Result<ExitStatus> {
         _ => bail!("give --multiply or --set"),
     };
 
-    let source = invocation.load_for(&args.case, &args.output)?;
+    let source = invocation.load_for(&args.case, &args.measures, &args.output)?;
     let selection = Selection {
         minimize: args.minimize,
         ..args.measures.with_recourse(None)

@@ -34,7 +34,11 @@ pub struct WeightsArgs {
 
 pub fn run(args: &WeightsArgs, invocation: &Invocation) -> Result<ExitStatus> {
     let monitor = &invocation.monitor;
-    let source = args.case.as_ref().map(|path| invocation.load(path)).transpose()?;
+    let source = args
+        .case
+        .as_ref()
+        .map(|path| invocation.load_to_solve(path, &args.measures))
+        .transpose()?;
     let units = match &source {
         Some(source) => Units::OfCase(&source.case),
         None => Units::Given(&args.units),

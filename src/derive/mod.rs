@@ -18,6 +18,7 @@ pub use crate::case::Requirement;
 pub use aggregate::{Aggregate, Aggregation, Merger, ProductLevel};
 pub use as_history::{AsHistory, Departure};
 pub use copies::{Blueprint, NewSite};
+pub use draws::Draw;
 pub use lifting::OwnLimit;
 pub use sampler::Sampler;
 pub use variants::MissPenalties;

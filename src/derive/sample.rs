@@ -5,7 +5,7 @@ use std::collections::HashMap;
 
 use anyhow::{Error, Result, bail, ensure};
 
-use super::draws::Draws;
+use super::draws::{Draw, Draws};
 use crate::case::{
     Case, Distribution, Economy, Extent, InputColumn, LaneTerms, PeriodId, ProductId, Site, Subject, Varying, When,
     limits,
@@ -175,13 +175,13 @@ impl Outline<'_> {
         Ok(())
     }
 
-    fn draw(&self, seed: u64) -> Result<Case> {
+    fn draw(&self, draw: &Draw) -> Result<Case> {
         let scenarios = self.scenarios;
-        let draws = Draws::new(self.base, scenarios, seed, &self.drawn_sites);
+        let draws = Draws::new(self.base, draw, &self.drawn_sites);
         let probability = 1.0 / scenarios as f64;
-        let economies = (1..=scenarios)
-            .map(|number| Economy {
-                name: format!("s{number}"),
+        let economies = (0..scenarios)
+            .map(|scenario| Economy {
+                name: draw.name_of(scenario),
                 probability,
             })
             .collect();
@@ -203,7 +203,13 @@ impl Outline<'_> {
         for &site in &self.drawn_sites {
             case.set_reliability(site, 1.0);
         }
-        case.fingerprint = case.fingerprint.derived(&format!("sampled {scenarios} {seed}"));
+        let Draw { seed, branches, .. } = draw;
+        let shape = if branches.is_empty() {
+            scenarios.to_string()
+        } else {
+            format!("{branches:?}")
+        };
+        case.fingerprint = case.fingerprint.derived(&format!("sampled {shape} {seed}"));
         for customer in &mut case.customers {
             customer.scale_demand();
         }
@@ -237,8 +243,15 @@ fn ready_to_draw(base: &Case) -> Cow<'_, Case> {
     case
 }
 
-/// A sample with this many rows in scenarios.csv, unless that would be over a limit on size.
-pub fn draw(base: &Case, scenarios: usize, seed: u64) -> Result<Case> {
+/// A sample, unless that would be over a limit on size.
+pub fn draw(base: &Case, draw: &Draw) -> Result<Case> {
+    let scenarios = draw.scenarios;
+    let periods = base.periods.len();
+    ensure!(
+        draw.branches.is_empty() || draw.branches.len() == periods,
+        "--branches needs a number for each period; the case has {periods}, and it has {}",
+        draw.branches.len()
+    );
     let most = limits::SCENARIOS;
     ensure!(
         (1..=most).contains(&scenarios),
@@ -259,5 +272,5 @@ pub fn draw(base: &Case, scenarios: usize, seed: u64) -> Result<Case> {
         coverage: coverage(base),
     };
     outline.check_size()?;
-    outline.draw(seed)
+    outline.draw(draw)
 }

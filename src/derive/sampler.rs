@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
+use super::draws::Draw;
 use super::sample::{self, MOST_LISTED_STATES};
 use crate::case::{Case, UNSAMPLED};
 use crate::errors::blame_options;
@@ -74,6 +75,20 @@ impl Sampler {
     /// # Errors
     /// [`InvalidOption`](crate::InvalidOption) if the case would be over a limit on size.
     pub fn draw(&self, scenarios: usize, seed: u64) -> Result<Case> {
-        sample::draw(&self.base, scenarios, seed).map_err(blame_options)
+        self.draw_as(&Draw::of_paths(scenarios, seed))
+    }
+
+    /// As [`Self::draw`], but a tree: each branch splits into `branches[t]` in period `t`, and each of those goes on
+    /// from its parent's values. Decisions that wait need such a sample, as separate paths give the future away.
+    ///
+    /// # Errors
+    /// [`InvalidOption`](crate::InvalidOption) unless there is a number for each period, or if the case would be over
+    /// a limit on size.
+    pub fn draw_tree(&self, branches: &[usize], seed: u64) -> Result<Case> {
+        self.draw_as(&Draw::of_tree(branches, seed).map_err(blame_options)?)
+    }
+
+    pub(crate) fn draw_as(&self, draw: &Draw) -> Result<Case> {
+        sample::draw(&self.base, draw).map_err(blame_options)
     }
 }

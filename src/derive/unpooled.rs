@@ -25,6 +25,7 @@ impl Case {
         line: impl Fn(SizeId, PeriodId) -> PooledCost,
     ) -> Self {
         let mut case = self.clone();
+        case.inherited_tree = self.tree_to_inherit();
         let by_period = Extent {
             periods: self.periods.len(),
             ..Extent::ONE

@@ -38,6 +38,7 @@ impl Case {
         let changed = self.over(self.economies.clone(), |economy| economy, replace);
         Self {
             scenarios: self.scenarios.clone(),
+            inherited_tree: self.tree_to_inherit(),
             ..changed
         }
     }
@@ -109,6 +110,7 @@ impl Case {
     /// The case in which what is hard may be missed, at a cost.
     pub(crate) fn missable(&self, penalties: MissPenalties) -> Self {
         let mut case = self.clone();
+        case.inherited_tree = self.tree_to_inherit();
         for level in &mut case.service_levels {
             level.make_missable(penalties.service);
         }

@@ -363,6 +363,9 @@ fn settings(case: &Case) -> String {
     if case.recourse == Recourse::Optimal {
         text += "recourse = \"optimal\"\n";
     }
+    if let Some(notice) = case.notice {
+        text += &format!("notice = {notice}\n");
+    }
     if case.sample_variance {
         text += "variance = \"sample\"\n";
     }

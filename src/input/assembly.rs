@@ -179,6 +179,8 @@ impl<'a> NetworkTables<'a> {
             goals: Vec::new(),
             budget: settings.budget,
             recourse: settings.recourse,
+            notice: settings.notice,
+            inherited_tree: None,
             restrictions: Default::default(),
             what_ifs: Ok(Arc::default()),
             sample_variance: settings.sample_variance.unwrap_or(false),

@@ -43,7 +43,7 @@ pub use schema::CaseFormat;
 pub use statements::EVERY_PRODUCT;
 pub use table_input::{StoredCell, TableInput};
 pub use tables::comparisons::read_comparisons;
-pub use tables::design::{design_of_records, read_design};
+pub use tables::design::{BranchRows, design_of_records, read_design};
 pub use tables::what_ifs::{BASE, TODAY};
 
 use self::files::{CaseFolder, CaseSource};

@@ -445,6 +445,7 @@ pub static DESIGN: Schema = Schema {
         MODE,
         PERIOD,
         column("level", Key, ""),
+        column("scenarios", Key, "scenario"),
     ],
     ..OPTIONAL
 };

@@ -10,6 +10,7 @@ mod cross_check;
 mod cuts;
 mod deadline;
 mod extensive;
+mod induction;
 mod lagrangian;
 mod medians;
 mod miniature;
@@ -29,6 +30,7 @@ pub mod swaps;
 #[cfg(all(test, feature = "embedded"))]
 mod tests;
 mod tuning;
+mod ways;
 
 pub use conclusion::{Caveat, NoPlan, Optimum, Realised};
 pub use deadline::Deadline;

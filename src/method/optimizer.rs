@@ -7,6 +7,7 @@ use anyhow::{Context, Result, ensure};
 
 use super::attainment::ScoredDesign;
 use super::conclusion::{Caveat, Conclusion, NoPlan, Optimum, Realised};
+use super::cuts::Inherited;
 use super::miniature::{self, Guess};
 use super::patience::Patience;
 use super::pricing::{KnownPrices, Pricing};
@@ -16,7 +17,7 @@ use super::search_state::{Proof, SearchState};
 use super::settings::Settings;
 use super::subproblems::{CheckedPlan, Experience, RecourseEvaluator};
 use super::suggestions::offer_suggested;
-use super::{benders, cross_check, lagrangian};
+use super::{benders, cross_check, induction, lagrangian};
 use crate::objectives::{MEAN, Target};
 use crate::solver::Prover;
 use crate::tolerances::{LEAST_GAP, SAME_PLAN, TIE};
@@ -60,6 +61,8 @@ pub struct Optimizer<'a> {
     /// Designs that every search tries first. Each has an entry for each decision, which is `None` where it is silent.
     /// One may break any row, and may contradict a decision that is fixed.
     pub suggested: Vec<Vec<Option<bool>>>,
+    /// A search takes no longer than this, whatever the settings allow.
+    pub most_time: Option<Duration>,
     pricing: Pricing,
     proven: Vec<Proven>,
 }
@@ -81,6 +84,7 @@ impl<'a> Optimizer<'a> {
             evaluator: RecourseEvaluator::new(program, settings, prover),
             settings,
             suggested: Vec::new(),
+            most_time: None,
             pricing: Pricing::default(),
             proven: Vec::new(),
         }
@@ -182,8 +186,12 @@ impl<'a> Optimizer<'a> {
 
     /// When a search that begins now must end.
     pub(super) fn deadline(&self) -> Option<Instant> {
-        let limit = self.settings.search_time()?;
-        Instant::now().checked_add(limit)
+        Instant::now().checked_add(self.search_time()?)
+    }
+
+    /// How long a search that begins now may take.
+    pub fn search_time(&self) -> Option<Duration> {
+        self.settings.search_time().into_iter().chain(self.most_time).min()
     }
 
     /// Finds and proves the best design, without making its plan.
@@ -191,7 +199,7 @@ impl<'a> Optimizer<'a> {
         self.search_to(self.settings.gap.max(LEAST_GAP), self.deadline(), target, name)
     }
 
-    /// Searches to this gap: first the suggested designs, then by prices if those suit, and then by cuts.
+    /// Searches to this gap: first the suggested designs, then by induction or by prices if those suit, and then by cuts.
     pub(super) fn search_to(
         &mut self,
         gap: f64,
@@ -207,11 +215,14 @@ impl<'a> Optimizer<'a> {
         offer_suggested(&mut self.evaluator, &mut state, &self.suggested)?;
 
         let mut proof = Proof::NOTHING;
-        if self.is_priced() {
+        if self.settings.decomposes() {
+            proof = induction::search(&mut self.evaluator, &mut state)?.unwrap_or(proof);
+        }
+        if !proof.finished && self.is_priced() {
             if let Some(earlier) = self.reuse_earlier_searches(&mut state)? {
                 return Ok((state, earlier));
             }
-            proof = self.search_by_prices(&mut state)?;
+            proof = self.search_by_prices(&mut state)?.at_least(proof.bound);
         }
 
         if !proof.finished {
@@ -392,17 +403,17 @@ impl<'a> Optimizer<'a> {
         let mut relaxed = self.for_derived(relaxation);
         let now = Instant::now();
         let halfway = state.deadline.map(|end| now + end.saturating_duration_since(now) / 2);
-        let (found, proof) = relaxed.search_to(Self::gap_for_relaxation(state), halfway, &state.target, name)?;
+        let target = program.relaxed_target(&state.target);
+        let (found, proof) = relaxed.search_to(Self::gap_for_relaxation(state), halfway, &target, name)?;
         let bound = relaxed.bound_as_relaxation(&found, proof);
-        // A relaxation promises only a mean that is no higher.
-        let bound = if state.target.is_mean_alone() || bound == f64::INFINITY {
-            bound
-        } else {
-            f64::NEG_INFINITY
-        };
-        self.evaluator
-            .pool
-            .inherit(relaxed.evaluator.pool, relaxed.evaluator.probabilities);
+        if let Some(least_cost) = state.target.aims[MEAN] {
+            self.evaluator.pool.inherit(Inherited {
+                pool: relaxed.evaluator.pool,
+                probabilities: relaxed.evaluator.probabilities,
+                target,
+                least_cost,
+            });
+        }
         if let Some(best) = found.incumbent {
             // The design is costed by making its plan, so that it isn't costed twice when time is short.
             self.evaluator.cheapest_plan(&best.design)?;

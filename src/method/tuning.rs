@@ -36,6 +36,12 @@ pub struct Tuning {
     /// The places that no bound rules out are put into one model, if a period of a scenario then has at most this many columns.
     pub most_sited_columns: usize,
 
+    // Backward induction.
+    /// Backward induction is for at most this many pairs of a node's design and its parent's, over all nodes.
+    pub most_induction_pairs: usize,
+    /// The LPs that backward induction solves have at most this many columns in all.
+    pub most_induction_columns: usize,
+
     // The search by prices.
     /// The search by prices is for programs with at least this many columns in all scenarios together.
     pub fewest_priced_columns: usize,
@@ -213,6 +219,9 @@ impl Default for Tuning {
             fewest_sited_columns: 3000,
             most_sited_columns: 4_000_000,
 
+            most_induction_pairs: 100_000_000,
+            most_induction_columns: 1_000_000,
+
             fewest_priced_columns: 50_000,
             fewest_ways_per_demand: 8,
             most_small_blocks: 8,
@@ -305,6 +314,8 @@ impl Tuning {
             fewest_trial_steps: 2,
 
             fewest_sited_columns: 0,
+
+            most_induction_pairs: 0,
 
             fewest_priced_columns: 0,
             fewest_ways_per_demand: 0,

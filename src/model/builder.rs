@@ -13,9 +13,9 @@ use super::names::{Tokens, period_suffix};
 use super::row_label::RowLabel;
 use super::situation::Situation;
 use crate::case::{Case, Choice, DecisionNode, DecisionTree, PeriodId, SizeId};
-use crate::ids::DecisionId;
+use crate::ids::{DecisionId, ScenarioId};
 use crate::program::{ColumnId, Sense, Term};
-use crate::two_stage::{Decision, EarlierColumn, FirstStage, Gate, Gates};
+use crate::two_stage::{Branches, Decision, EarlierColumn, FirstStage, Gate, Gates};
 
 /// A number for each column, to which any feature can contribute.
 #[derive(Default)]
@@ -92,11 +92,29 @@ pub struct ModelBuilder<'a> {
 }
 
 /// Ends the names of a node's decisions, and of the rows on them.
-fn node_suffix(case: &Case, node: DecisionNode) -> String {
-    period_suffix(case, node.period)
+fn node_suffix(case: &Case, tree: &DecisionTree, node: DecisionNode) -> String {
+    let of_period = period_suffix(case, node.period);
+    if tree.is_shared(node) {
+        of_period
+    } else {
+        format!("{of_period}_b{}", tree.number_of(node))
+    }
 }
 
-/// What a cost that is paid at a node adds to a design's.
+/// What the methods must know of a tree that branches. No decision has a price yet.
+fn branches_of(tree: &DecisionTree) -> Branches {
+    let nodes = tree.nodes();
+    let path_of = |scenario| tree.path_of(ScenarioId(scenario)).map(|node| node.index).collect();
+    Branches {
+        parents: nodes.iter().map(|&node| Some(tree.parent(node)?.index)).collect(),
+        width: tree.decisions_of(nodes[0]).len(),
+        paths: (0..tree.scenario_count()).map(path_of).collect(),
+        trunk: nodes.iter().filter(|&&node| tree.is_shared(node)).count(),
+        prices: vec![0.0; tree.decision_count()],
+    }
+}
+
+/// What a cost that is paid at a node adds to those of the scenarios that pass it.
 fn discounted(case: &Case, node: DecisionNode, cost: impl Fn(PeriodId) -> f64) -> f64 {
     case.periods[node.period].discount_factor * cost(node.period)
 }
@@ -105,10 +123,14 @@ impl<'a> ModelBuilder<'a> {
     pub fn new(case: &'a Case, sends_unwanted: bool) -> Self {
         let tokens = Tokens::of(case);
         let choices = case.choices();
-        let tree = DecisionTree::path(case.periods.len(), choices.len());
-        let mut first_stage = FirstStage::default();
+        let tree = DecisionTree::of(case, choices.len());
+        let mut first_stage = FirstStage {
+            // With nothing to decide, it makes no difference when that is done.
+            branches: (tree.branches() && !choices.is_empty()).then(|| branches_of(&tree)),
+            ..FirstStage::default()
+        };
         for &node in tree.nodes() {
-            let suffix = node_suffix(case, node);
+            let suffix = node_suffix(case, &tree, node);
             for &choice in &choices {
                 first_stage.add_decision(Decision::free(tokens.of_choice(choice) + &suffix, 0.0));
             }
@@ -151,22 +173,29 @@ impl<'a> ModelBuilder<'a> {
         }
     }
 
+    /// Adds to what a decision costs the scenarios that pass a node.
+    fn charge_at(&mut self, node: DecisionNode, decision: DecisionId, price: f64) {
+        let place = self.tree.place(node, decision);
+        self.first_stage.decision_mut(place).cost += self.tree.probability(node) * price;
+        if let Some(branches) = &mut self.first_stage.branches {
+            branches.prices[place.0] += price;
+        }
+    }
+
     /// Adds a cost for each period in which a decision is taken.
     pub fn charge_decision(&mut self, decision: DecisionId, cost: impl Fn(PeriodId) -> f64) {
-        for &node in self.tree.nodes() {
-            let place = self.tree.place(node, decision);
-            self.first_stage.decision_mut(place).cost += discounted(self.case, node, &cost);
+        for node in self.nodes() {
+            self.charge_at(node, decision, discounted(self.case, node, &cost));
         }
     }
 
     /// Adds a cost for the first period in which a decision is taken. Rows must keep it taken from then on.
     pub fn charge_start(&mut self, decision: DecisionId, cost: impl Fn(PeriodId) -> f64) {
-        for &node in self.tree.nodes() {
-            // Taking it at a node costs a start there, and saves one at each child.
-            let children = self.tree.children(node).iter();
-            let saved: f64 = children.map(|&child| discounted(self.case, child, &cost)).sum();
-            let place = self.tree.place(node, decision);
-            self.first_stage.decision_mut(place).cost += discounted(self.case, node, &cost) - saved;
+        for node in self.nodes() {
+            // Taking it at a node costs a start there, and saves one at whichever child comes next.
+            let next = self.tree.children(node).first();
+            let saved = next.map_or(0.0, |&child| discounted(self.case, child, &cost));
+            self.charge_at(node, decision, discounted(self.case, node, &cost) - saved);
         }
     }
 
@@ -179,7 +208,7 @@ impl<'a> ModelBuilder<'a> {
         sense: Sense,
         rhs: f64,
     ) {
-        let name = format!("{name}{}", node_suffix(self.case, node));
+        let name = format!("{name}{}", node_suffix(self.case, &self.tree, node));
         let placed = |(decision, coefficient)| (self.tree.place(node, decision), coefficient);
         self.first_stage
             .add_row(name, terms.into_iter().map(placed), sense, rhs);
@@ -196,7 +225,7 @@ impl<'a> ModelBuilder<'a> {
         rhs: f64,
     ) {
         let Some(parent) = self.tree.parent(node) else { return };
-        let name = format!("{name}{}", node_suffix(self.case, node));
+        let name = format!("{name}{}", node_suffix(self.case, &self.tree, node));
         let mut terms = Vec::new();
         for (node, node_terms) in [(node, own), (parent, before)] {
             terms.extend(

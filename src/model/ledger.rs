@@ -190,10 +190,11 @@ fn booked_costs<'a>(
         return keeper.booked;
     }
     for (id, scenario) in case.scenarios.iter_enumerated() {
-        for (period, design) in plan.road_map.0.iter_enumerated() {
+        let road_map = plan.policy.road_map(id);
+        for (period, design) in road_map.0.iter_enumerated() {
             keeper.when = scenario.when(period);
             keeper.weight = scenario.probability * weights[period.0];
-            keeper.book_design(&plan.road_map);
+            keeper.book_design(road_map);
             keeper.book_operation(design, &plan.operations[id][period]);
             for (facility, product, quantity) in plan.arrivals(case, id, period) {
                 keeper.book_throughput(design, facility, product, quantity);

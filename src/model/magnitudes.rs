@@ -92,7 +92,7 @@ pub fn magnitudes_of(case: &Case, first_stage: &FirstStage, reach: &Reach, big_n
     let discount_factor = highest_discount_factor(case);
 
     let typical_quantity = typical_quantity(case);
-    let typical_fixed_cost = median_positive(first_stage.decisions.iter().map(|decision| decision.cost));
+    let typical_fixed_cost = median_positive(first_stage.prices().into_iter());
     let typical_unit_cost = match (typical_unit_cost(case, big_numbers), typical_fixed_cost) {
         (Some(unit_cost), _) => unit_cost * discount_factor,
         (None, Some(fixed_cost)) => fixed_cost / typical_quantity,

@@ -32,6 +32,7 @@ mod row_label;
 mod situation;
 mod state;
 mod tree_aim;
+mod tree_objective;
 mod tree_program;
 
 pub use activity::Activity;
@@ -40,7 +41,7 @@ pub use big_numbers::BigNumbers;
 pub use bounds::ensure_room_for_waste;
 pub use breakdown::{Breakdown, CostKind, Leg, ScenarioBreakdown, fill_rate};
 pub use checker::{Checker, Tolerance, VerifiedPlan};
-pub use for_target::program_for;
+pub use for_target::FileProgram;
 pub use ledger::{LedgerLine, ledger_lines, weighted_ledger_lines};
 pub use legend_reader::LegendReader;
 pub use levels::with_fitting_levels;

@@ -15,11 +15,11 @@ use super::recourse_rows::RecourseRows;
 use super::row_label::RowLabel;
 use super::situation::{Situation, Volumes};
 use super::state::State;
-use crate::case::{Case, Choice, DecisionTree, EconomyId, PeriodId, RoadMap};
+use crate::case::{Case, Choice, DecisionTree, EconomyId, PeriodId, Policy};
 use crate::ids::{DecisionId, ScenarioId};
 use crate::objectives::Foresight;
 use crate::program::Block;
-use crate::two_stage::{JoinedStages, Magnitudes, Quantities};
+use crate::two_stage::{Design, JoinedStages, Magnitudes, Quantities};
 
 /// With fewer decisions than this, a solver branches on them all sooner than it solves a tighter relaxation.
 const FEWEST_DECISIONS_FOR_TIGHT_ROWS: usize = 13;
@@ -114,14 +114,27 @@ impl<'a> PeriodModel<'a> {
         &self.model.tree
     }
 
-    /// Where the decisions that a period is operated under start in a design.
-    pub(super) fn first_decision(&self, period: PeriodId) -> usize {
+    /// Where the decisions that a period of a scenario is operated under start in a design.
+    pub(super) fn first_decision(&self, scenario: ScenarioId, period: PeriodId) -> usize {
         let tree = self.decision_tree();
-        tree.decisions_of(tree.node_in(period)).start
+        tree.decisions_of(tree.node_in(scenario, period)).start
     }
 
-    pub fn road_map(&self, design: &[bool]) -> RoadMap {
-        RoadMap::of(self.case, self.choices(), design)
+    pub fn policy(&self, design: &[bool]) -> Policy {
+        Policy::of(self.decision_tree(), self.choices(), design)
+    }
+
+    pub fn decisions_of(&self, policy: &Policy) -> Design {
+        policy.among(self.case, self.decision_tree(), self.choices())
+    }
+
+    /// Text that tells its programs from those of any other case or notice.
+    pub(super) fn fingerprint(&self) -> String {
+        let hash = &self.case.fingerprint.hash;
+        match self.case.notice {
+            Some(notice) if self.decision_tree().branches() => format!("{hash} notice {notice}"),
+            _ => hash.clone(),
+        }
     }
 
     pub(super) fn activities(&self) -> &Activities {
@@ -260,6 +273,9 @@ impl<'a> PeriodModel<'a> {
         if self.case.periods.len() > 1 {
             lines.push("_tN: in period N. build_F_tN is 1 in each period in which F is open.");
         }
+        if self.decision_tree().branches() {
+            lines.push("_bN: in the Nth of the branches that can be told apart when the period is decided for.");
+        }
         lines
     }
 
@@ -277,10 +293,10 @@ impl<'a> PeriodModel<'a> {
     }
 
     /// A row in words, if it is a limit of the case's own.
-    pub fn explain_limit(&self, place: RowPlace, RoadMap(designs): &RoadMap) -> Option<String> {
+    pub fn explain_limit(&self, place: RowPlace, policy: &Policy) -> Option<String> {
         let describe = self.label(place).describe_limit.as_ref()?;
         let situation = self.situation(place.scenario, place.period);
-        Some(describe(&situation, &designs[place.period])? + &self.timing(place))
+        Some(describe(&situation, policy.design(place.scenario, place.period))? + &self.timing(place))
     }
 
     /// An elastic row whose left side lacks this much, in words.

@@ -6,7 +6,7 @@ use typed_index_collections::TiVec;
 
 use super::activity::Activity;
 use super::state::{State, StatePart};
-use crate::case::{Case, CustomerId, FacilityId, LaneId, PeriodId, ProcessId, ProductId, RoadMap};
+use crate::case::{Case, CustomerId, FacilityId, LaneId, PeriodId, Policy, ProcessId, ProductId};
 use crate::ids::ScenarioId;
 
 /// What is done in one period of one scenario. Quantities that are absent are 0.
@@ -49,7 +49,7 @@ impl FromIterator<(Activity, f64)> for Operation {
 
 #[derive(Debug, Clone)]
 pub struct Plan {
-    pub road_map: RoadMap,
+    pub policy: Policy,
     pub operations: TiVec<ScenarioId, TiVec<PeriodId, Operation>>,
 }
 
@@ -57,11 +57,10 @@ impl Plan {
     /// What reaches a facility in a period that didn't leave in it, by lane and product. That is what was sent earlier,
     /// and what was in transit at the start. Goods that are lost aren't among it.
     pub fn arrivals(&self, case: &Case, scenario: ScenarioId, period: PeriodId) -> Vec<(FacilityId, ProductId, f64)> {
-        let RoadMap(designs) = &self.road_map;
+        let design = self.policy.design(scenario, period);
         let mut arrivals = Vec::new();
         for (id, facility) in case.facilities.iter_enumerated() {
-            let is_idle =
-                || designs[period].size_of(case, id).is_none() || case.scenarios[scenario].has_failed(id, period);
+            let is_idle = || design.size_of(case, id).is_none() || case.scenarios[scenario].has_failed(id, period);
             if facility.ties.awaited_lanes.is_empty() || is_idle() {
                 continue;
             }

@@ -17,7 +17,7 @@ use super::period_program::PeriodProgram;
 use super::plan::Plan;
 use super::recourse_rows::RecourseRows;
 use super::situation::{Situation, by_hard_demand};
-use crate::case::{Case, Choice, EconomyId, PeriodId, RoadMap};
+use crate::case::{Case, Choice, EconomyId, PeriodId, Policy};
 use crate::ids::{DecisionId, ScenarioId};
 use crate::objectives::{Foresight, Probabilities};
 use crate::program::{Block, ColumnId};
@@ -38,6 +38,7 @@ pub struct NetworkProgram<'a> {
     pub case: &'a Case,
     pub period: Arc<PeriodModel<'a>>,
     probabilities: Probabilities,
+    fingerprint: String,
     economies: TiVec<EconomyId, EconomyFacts>,
     chain: OnceLock<JoinedStages>,
     /// The chain with the rows of the extensive form.
@@ -54,9 +55,11 @@ impl<'a> NetworkProgram<'a> {
     }
 
     pub(super) fn made_for(case: &'a Case, purpose: Purpose) -> Self {
+        let period = Arc::new(PeriodModel::new(case, Foresight::Full, purpose));
         Self {
             case,
-            period: Arc::new(PeriodModel::new(case, Foresight::Full, purpose)),
+            fingerprint: period.fingerprint(),
+            period,
             probabilities: case.probabilities(),
             economies: case.economies.iter().map(|_| EconomyFacts::default()).collect(),
             chain: OnceLock::new(),
@@ -73,8 +76,13 @@ impl<'a> NetworkProgram<'a> {
         self.period.choices()
     }
 
-    pub fn decisions_of(&self, road_map: &RoadMap) -> Design {
-        road_map.among(self.case, self.choices())
+    pub fn decisions_of(&self, policy: &Policy) -> Design {
+        self.period.decisions_of(policy)
+    }
+
+    /// Where a period's decisions start among those that a scenario is operated under.
+    fn first_decision(&self, period: PeriodId) -> usize {
+        period.0 * self.choices().len()
     }
 
     fn verified(&self, plan: &StagedPlan) -> Result<VerifiedPlan> {
@@ -96,7 +104,7 @@ impl<'a> NetworkProgram<'a> {
     fn chain_of(&self, rows: &RecourseRows) -> JoinedStages {
         let stage = |period: PeriodId| Stage {
             parent: period.previous().map(usize::from),
-            first_decision: self.period.first_decision(period),
+            first_decision: self.first_decision(period),
             suffix: period_suffix(self.case, period),
         };
         let stages = self.case.periods.keys().map(stage).collect();
@@ -206,7 +214,7 @@ impl<'a> PeriodProgram<'a> for NetworkProgram<'a> {
             stages.map(|stage| self.period.operation(quantities, stage)).collect()
         };
         Plan {
-            road_map: self.period.road_map(&plan.design),
+            policy: self.period.policy(&plan.design),
             operations: plan.recourse.iter().map(operations).collect(),
         }
     }
@@ -241,11 +249,7 @@ impl RecourseProgram for NetworkProgram<'_> {
         if self.case.periods.len() == 1 {
             return of_period;
         }
-        let first_decisions = self
-            .case
-            .periods
-            .keys()
-            .map(|period| self.period.first_decision(period));
+        let first_decisions = self.case.periods.keys().map(|period| self.first_decision(period));
         self.gates.get_or_init(|| of_period.repeated(first_decisions))
     }
 
@@ -284,7 +288,8 @@ impl TwoStage for NetworkProgram<'_> {
 
     fn tight_block(&self, scenario: ScenarioId, waste: f64) -> Block {
         let chain = self.extensive_chain();
-        chain.join(self.blocks(self.period.extensive_rows(), scenario, waste))
+        let block = chain.join(self.blocks(self.period.extensive_rows(), scenario, waste));
+        self.first_stage().scope_of(scenario.0).placed(block)
     }
 
     fn separation(&self) -> Option<Separation<'_>> {
@@ -298,6 +303,10 @@ impl TwoStage for NetworkProgram<'_> {
         least_shrinking: usize,
         work: &mut MiniatureWork,
     ) -> Result<()> {
+        // Other scenarios would make another tree, with other decisions.
+        if self.period.decision_tree().branches() {
+            return Ok(());
+        }
         let case = self.case;
         let scenarios = self.with_hardest(scenarios);
         let merged_products = if case.has_like_products() {
@@ -326,8 +335,8 @@ impl TwoStage for NetworkProgram<'_> {
         let Some(plan) = work(program.clone())? else {
             return Ok(None);
         };
-        let road_map = with_fitting_levels(self.case, &program.verified(&plan)?);
-        Ok(Some(self.decisions_of(&road_map)))
+        let policy = with_fitting_levels(self.case, &program.verified(&plan)?);
+        Ok(Some(self.decisions_of(&policy)))
     }
 
     fn refitted(&self, plan: &StagedPlan) -> Result<Design> {
@@ -374,7 +383,7 @@ impl TwoStage for NetworkProgram<'_> {
     }
 
     fn fingerprint(&self) -> &str {
-        &self.case.fingerprint.hash
+        &self.fingerprint
     }
 
     fn comments(&self) -> Vec<&str> {

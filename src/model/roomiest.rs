@@ -2,7 +2,7 @@
 
 use typed_index_collections::{TiVec, ti_vec};
 
-use crate::case::{Case, Choice, FacilityId, NetworkDesign, RoadMap, SizeId, Standing, When};
+use crate::case::{Case, Choice, FacilityId, NetworkDesign, Policy, RoadMap, SizeId, Standing, When};
 
 impl Case {
     fn first_capacity(&self, size: SizeId) -> f64 {
@@ -35,7 +35,7 @@ impl Case {
 
     /// A design within the rules to explain their effect with: the largest facilities first, and every
     /// contract, in every period. It chooses no sources.
-    pub(crate) fn roomiest_allowed_design(&self) -> Option<RoadMap> {
+    pub(crate) fn roomiest_allowed_design(&self) -> Option<Policy> {
         let mut rules_of: TiVec<FacilityId, Vec<usize>> = ti_vec![Vec::new(); self.facilities.len()];
         for (index, rule) in self.rules.iter().enumerate() {
             for &facility in &rule.facilities {
@@ -60,7 +60,7 @@ impl Case {
         taken.extend(self.choices().into_iter().filter(is_contract));
 
         let design = self.with_forced_contracts(NetworkDesign(taken.into_iter().collect()));
-        let road_map = RoadMap::unchanging(self, &design.with_closings(self));
-        self.broken_rule(&road_map).is_none().then_some(road_map)
+        let policy = RoadMap::unchanging(self, &design.with_closings(self)).into();
+        self.broken_rule(&policy).is_none().then_some(policy)
     }
 }

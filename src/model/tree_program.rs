@@ -1,9 +1,9 @@
 //! A case without foresight: the multi-stage problem of section 6 of Azaron et al., on its scenario tree.
 //!
 //! Each node of the tree is operated once, for all the scenarios that pass through it. So no scenario's cost can
-//! be found alone, and the methods see a program with one block: the whole tree, costed by its mean or its CVaR.
+//! be found alone, and the methods see a program with one block: the whole tree, costed by its aim.
 //!
-//! The block has the columns of each node in turn. The CVaR adds two for its threshold, and then one for each scenario.
+//! The block has the columns of each node in turn, and then those of `tree_objective`.
 
 use std::sync::{Arc, OnceLock};
 
@@ -18,26 +18,26 @@ use super::program::NetworkProgram;
 use super::recourse_rows::RecourseRows;
 use super::situation::Situation;
 use super::tree_aim::TreeAim;
+use super::tree_objective::TreeObjective;
 use crate::case::{Case, ScenarioTree, TreeNode};
 use crate::ids::{DecisionId, ScenarioId};
 use crate::objectives::{Foresight, Probabilities, Target};
-use crate::program::{Block, Column, ColumnId, Link, Priced, Sense, Term, power_of_two_below};
-use crate::tolerances::ABOVE_ANY_COST;
+use crate::program::{Block, Priced};
 use crate::two_stage::{FirstStage, Gates, JoinedStages, Magnitudes, RecourseProgram, Stage, StagedPlan, TwoStage};
 
 /// In the rows of the CVaR a unit cost is a coefficient. Its ratio to the typical one troubles a solver as much as
 /// quantities whose range is this many times as wide.
 const COEFFICIENT_RANGE: f64 = 100.0;
-/// The CVaR's threshold may be below 0 and no column may, so it is the difference of two.
-const THRESHOLD_COLUMNS: usize = 2;
 
-/// All that a legend says of the columns and rows of the CVaR.
+/// All that a legend says of the columns and rows of the objective.
 pub const CVAR_WORD: &str = "cvar";
 
 pub struct TreeProgram<'a> {
     period: PeriodModel<'a>,
     tree: ScenarioTree,
-    aim: TreeAim,
+    objective: TreeObjective,
+    /// Where decisions wait, the first stage as the one block sees it: with all of its decisions, each at its mean cost.
+    flat_first_stage: Option<FirstStage>,
     joined: JoinedStages,
     /// The nodes joined with the rows of the extensive form.
     extensive: OnceLock<JoinedStages>,
@@ -67,31 +67,13 @@ fn unit_costs(period: &PeriodModel, tree: &ScenarioTree) -> impl Iterator<Item =
 fn join_nodes(period: &PeriodModel, tree: &ScenarioTree, rows: &RecourseRows) -> JoinedStages {
     let stage = |(number, node): (usize, &TreeNode)| Stage {
         parent: node.parent,
-        first_decision: period.first_decision(node.period),
+        first_decision: period.first_decision(node.scenario, node.period),
         suffix: format!("{}_n{number}", period_suffix(period.case, node.period)),
     };
     let stages = (1..).zip(&tree.nodes).map(stage).collect();
     let situations = node_situations(period, tree);
     let layouts = situations.iter().map(|situation| rows.layout_at(situation)).collect();
     JoinedStages::new(stages, rows.ties(), layouts)
-}
-
-/// Adds a column that costs nothing to a block.
-fn add_column(block: &mut Block, name: &str) -> ColumnId {
-    let column = ColumnId(block.cost.len());
-    // Only a model file's layout has columns.
-    if block.layout.columns.len() == block.cost.len() {
-        Arc::make_mut(&mut block.layout).add_column(Column::nonnegative(name));
-    }
-    block.cost.push(0.0);
-    block.upper.push(f64::INFINITY);
-    column
-}
-
-/// Adds the row `terms ≤ limit` to a block.
-fn add_row(block: &mut Block, name: &str, terms: impl IntoIterator<Item = Term>, limit: f64) -> usize {
-    block.rhs.push(limit);
-    Arc::make_mut(&mut block.layout).add_row(name, terms, Sense::AtMost, 0.0)
 }
 
 /// A legend with entries for the further `names` that the CVaR has added.
@@ -113,39 +95,54 @@ impl<'a> TreeProgram<'a> {
     }
 
     pub fn new(case: &'a Case, tree: ScenarioTree, aim: TreeAim) -> Self {
-        Self::made_for(case, tree, aim, Purpose::Search)
+        Self::made_for(case, tree, aim, Purpose::Search, false)
     }
 
-    pub(super) fn made_for(case: &'a Case, tree: ScenarioTree, aim: TreeAim, purpose: Purpose) -> Self {
+    /// With `has_all_columns`, its block has the same columns as that of any other aim.
+    pub(super) fn made_for(
+        case: &'a Case,
+        tree: ScenarioTree,
+        aim: TreeAim,
+        purpose: Purpose,
+        has_all_columns: bool,
+    ) -> Self {
         let period = PeriodModel::new(case, Foresight::None, purpose);
         let joined = join_nodes(&period, &tree, &period.rows);
-        let first_decisions = tree.nodes.iter().map(|node| period.first_decision(node.period));
+        let first_decisions = tree
+            .nodes
+            .iter()
+            .map(|node| period.first_decision(node.scenario, node.period));
         let mut gates = period.model.gates.repeated(first_decisions);
         let mut magnitudes = period.magnitudes.clone();
-        if aim.alpha().is_some() {
+        let objective = TreeObjective::new(&period, aim, has_all_columns);
+        if objective.column_count() > 0 {
             let highest_cost = unit_costs(&period, &tree).map(f64::abs).fold(0.0, f64::max);
             let cost_range = highest_cost / magnitudes.typical_unit_cost;
             magnitudes.quantity_range = magnitudes.quantity_range.max(COEFFICIENT_RANGE * cost_range);
-            for _ in 0..THRESHOLD_COLUMNS + case.scenarios.len() {
-                gates.push(None::<DecisionId>);
-            }
+            magnitudes.most_cost = objective.most_cost(&period);
+        }
+        for _ in 0..objective.column_count() {
+            gates.push(None::<DecisionId>);
         }
         let mut elastic_rows = joined.places_of(&period.elastic_rows);
-        if let TreeAim::MeanWithinCvar { .. } = aim {
-            // The limit on the CVaR comes after a row for each scenario.
-            elastic_rows.push(joined.rows.len() + case.scenarios.len());
-        }
+        elastic_rows.extend(objective.limit_rows().map(|row| joined.rows.len() + row));
+        let first_stage = &period.model.first_stage;
+        let flat_first_stage = first_stage.branches.is_some().then(|| FirstStage {
+            branches: None,
+            ..first_stage.clone()
+        });
         Self {
+            fingerprint: format!("{} {objective:?}", period.fingerprint()),
             period,
             tree,
-            aim,
+            objective,
+            flat_first_stage,
             joined,
             extensive: OnceLock::new(),
             gates,
             elastic_rows,
             magnitudes,
             certainty: Probabilities::new(vec![1.0], 1.0),
-            fingerprint: format!("{} {aim:?}", case.fingerprint.hash),
             avoided: Vec::new(),
         }
     }
@@ -174,11 +171,6 @@ impl<'a> TreeProgram<'a> {
             .get_or_init(|| join_nodes(&self.period, &self.tree, self.period.extensive_rows()))
     }
 
-    /// The money in one unit of the CVaR's columns, which are then of a size with the quantities.
-    fn money_unit(&self) -> f64 {
-        power_of_two_below(self.magnitudes.typical_unit_cost)
-    }
-
     fn whole_block(&self, rows: &RecourseRows, joined: &JoinedStages) -> Block {
         let situations = node_situations(&self.period, &self.tree);
         let mut block = joined.join(self.period.discounted_blocks(rows, &situations));
@@ -186,72 +178,8 @@ impl<'a> TreeProgram<'a> {
         for &column in &self.avoided {
             block.upper[column] = 0.0;
         }
-        match self.aim {
-            TreeAim::Mean => self.weigh_by_probability(&mut block.cost),
-            TreeAim::Cvar { alpha } => {
-                let cvar = self.add_cvar(&mut block, alpha);
-                block.cost.fill(0.0);
-                for (ColumnId(column), weight) in cvar {
-                    block.cost[column] = weight * self.money_unit();
-                }
-            }
-            TreeAim::MeanWithinCvar { alpha, limit } => {
-                let cvar = self.add_cvar(&mut block, alpha);
-                self.limit_cvar(&mut block, cvar, limit);
-                self.weigh_by_probability(&mut block.cost);
-            }
-        }
+        self.objective.apply(&mut block, &self.period, &self.tree);
         block
-    }
-
-    /// Multiplies the costs of each node's columns by its probability.
-    fn weigh_by_probability(&self, costs: &mut [f64]) {
-        let mut costs = costs.iter_mut();
-        for node in &self.tree.nodes {
-            for cost in costs.by_ref().take(self.period.activities().len()) {
-                *cost *= node.probability;
-            }
-        }
-    }
-
-    /// Adds the columns and rows of the CVaR of a block's discounted costs, and returns that CVaR in money units.
-    ///
-    /// It has Rockafellar and Uryasev's form: a threshold, plus the expected excess over it. The first stage costs the
-    /// same in every scenario, so it stays outside.
-    fn add_cvar(&self, block: &mut Block, alpha: f64) -> Vec<Term> {
-        let unit = self.money_unit();
-        let node_columns = self.period.activities().len();
-        let positive_threshold = add_column(block, "threshold");
-        let negative_threshold = add_column(block, "negative_threshold");
-        let mut cvar = vec![(positive_threshold, 1.0), (negative_threshold, -1.0)];
-        for ((number, scenario), path) in (1..).zip(&self.period.case.scenarios).zip(&self.tree.paths) {
-            let tail = add_column(block, &format!("tail{number}"));
-            let columns = path
-                .iter()
-                .flat_map(|node| node * node_columns..(node + 1) * node_columns);
-            let mut excess: Vec<Term> = columns
-                .map(|column| (ColumnId(column), block.cost[column] / unit))
-                .collect();
-            excess.extend([(positive_threshold, -1.0), (negative_threshold, 1.0), (tail, -1.0)]);
-            add_row(block, &format!("beyond{number}"), excess, 0.0);
-            cvar.push((tail, scenario.probability / (1.0 - alpha)));
-        }
-        cvar
-    }
-
-    /// Adds the row that the CVaR of operation, plus the cost of the design, is at most `limit`.
-    fn limit_cvar(&self, block: &mut Block, cvar: Vec<Term>, limit: f64) {
-        let unit = self.money_unit();
-        let row = add_row(block, "limit_cvar", cvar, limit / unit);
-        for (index, decision) in self.first_stage().decisions.iter().enumerate() {
-            if decision.cost != 0.0 {
-                block.links.push(Link {
-                    row,
-                    column: ColumnId(index),
-                    coefficient: decision.cost / unit,
-                });
-            }
-        }
     }
 
     /// The words that end each node's entries in a legend: the names of its period and of its first scenario.
@@ -284,7 +212,7 @@ impl<'a> PeriodProgram<'a> for TreeProgram<'a> {
         let operation = |&node: &usize| self.period.operation(&plan.recourse[0], node);
         let paths = self.tree.paths.iter();
         Plan {
-            road_map: self.period.road_map(&plan.design),
+            policy: self.period.policy(&plan.design),
             operations: paths.map(|path| path.iter().map(operation).collect()).collect(),
         }
     }
@@ -316,13 +244,7 @@ impl RecourseProgram for TreeProgram<'_> {
         for &column in &self.avoided {
             bounds[column] = 0.0;
         }
-        if self.aim.alpha().is_some() {
-            // The threshold lies within the range of costs, and no tail is wider than that range.
-            let most_cost = self.magnitudes.most_cost * ABOVE_ANY_COST / self.money_unit();
-            let most_earned = self.magnitudes.most_earned / self.money_unit();
-            bounds.extend([most_cost, most_earned]);
-            bounds.resize(self.gates.columns(), most_cost + most_earned);
-        }
+        bounds.extend(self.objective.bounds(&self.period));
         bounds
     }
 
@@ -337,7 +259,7 @@ impl RecourseProgram for TreeProgram<'_> {
 
 impl TwoStage for TreeProgram<'_> {
     fn first_stage(&self) -> &FirstStage {
-        &self.period.model.first_stage
+        self.flat_first_stage.as_ref().unwrap_or(&self.period.model.first_stage)
     }
 
     fn probabilities(&self) -> &Probabilities {
@@ -357,9 +279,13 @@ impl TwoStage for TreeProgram<'_> {
         Some(Arc::new(NetworkProgram::new(self.period.case)))
     }
 
+    fn relaxed_target(&self, least_cost: &Target) -> Target {
+        self.objective.aim.as_goals(least_cost)
+    }
+
     fn check(&self, plan: &StagedPlan) -> Result<Vec<f64>> {
         let costs = self.verify(plan)?.costs();
-        Ok(vec![self.aim.value(self.period.case, &costs)])
+        Ok(vec![self.objective.aim.value(self.period.case, &costs)])
     }
 
     fn violated_inequalities(&self, point: &[f64]) -> Vec<Vec<(DecisionId, f64)>> {
@@ -377,9 +303,7 @@ impl TwoStage for TreeProgram<'_> {
     fn comments(&self) -> Vec<&str> {
         let mut lines = self.period.comments();
         lines.push("_nN: at node N of the scenario tree, which is all in the one block _s1.");
-        if self.aim.alpha().is_some() {
-            lines.push("Here the expected cost stands for the CVaR: a threshold, plus tailN for scenario N.");
-        }
+        lines.extend(self.objective.comment());
         lines
     }
 }

@@ -64,7 +64,7 @@ pub enum Foresight {
     /// Two stages: operation knows its whole scenario from the start
     #[default]
     Full,
-    /// Each period is operated on what has happened so far. For the least mean and the least CVaR
+    /// Each period is operated on what has happened so far. For the mean and the CVaR
     None,
 }
 

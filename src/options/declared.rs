@@ -81,11 +81,20 @@ pub struct Measures {
     /// The level of the CVaR [default: 0.9]
     #[arg(long, value_name = "A")]
     pub(crate) alpha: Option<f64>,
-    /// What operation knows of later periods
-    #[arg(long, default_value = "full")]
+    /// What operation knows of later periods [default: full, or none with a notice]
+    #[arg(long)]
     // A run folder from before there was such an option resumes only if the default is left out.
-    #[serde(skip_serializing_if = "Foresight::is_full")]
-    pub(crate) foresight: Foresight,
+    #[serde(skip_serializing_if = "is_full_or_unset")]
+    pub(crate) foresight: Option<Foresight>,
+    /// Let each decision wait until this many periods before it takes effect; implies --foresight none [default: as in case.toml]
+    #[arg(long, value_name = "N")]
+    // A run folder stores the notice that applies, wherever it comes from.
+    #[serde(skip)]
+    pub(crate) notice: Option<usize>,
+}
+
+fn is_full_or_unset(foresight: &Option<Foresight>) -> bool {
+    foresight.as_ref().is_none_or(Foresight::is_full)
 }
 
 #[derive(Debug, Clone, Default, Args, Serialize, Deserialize)]

@@ -15,6 +15,5 @@ pub use cluster::Cluster;
 pub use declared::{EvaluationOptions, FrontierOptions, Measures, Options, Selection, SolverChoice, Solving, Start};
 pub use model_format::ModelFormat;
 pub use scheduling::{DEFAULT_LATENCY, Executor, Scheduling};
-pub use selection::Draw;
 pub use solving::MOST_THREADS;
 pub use watching::Message;

@@ -1,22 +1,34 @@
 //! From the options that say what to solve to targets and jobs.
 
 use anyhow::{Result, bail, ensure};
-use serde::{Deserialize, Serialize};
 
 use super::declared::{Measures, Selection};
 use crate::case::{self, Case, Goal};
 use crate::monitor::Monitor;
-use crate::objectives::{DEFAULT_ALPHA, Objective, Recourse, Spread, Target};
+use crate::objectives::{DEFAULT_ALPHA, Foresight, Objective, RISK, Recourse, Spread, Target};
 use crate::results::{Job, JobKind};
 
-/// A sample's size and seed, where the case is drawn from the one on the disk.
-#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
-pub struct Draw {
-    pub scenarios: usize,
-    pub seed: u64,
-}
-
 impl Measures {
+    /// The notice that applies. Asking for full foresight sets the case's own notice aside.
+    pub fn notice_for(&self, case: &Case) -> Result<Option<usize>> {
+        if self.foresight == Some(Foresight::Full) {
+            ensure!(
+                self.notice.is_none(),
+                "--notice implies --foresight none, so it can't be used with --foresight full"
+            );
+            return Ok(None);
+        }
+        Ok(self.notice.or(case.notice))
+    }
+
+    /// `case` must have the notice that applies.
+    pub fn foresight_for(&self, case: &Case) -> Foresight {
+        match case.notice {
+            Some(_) => Foresight::None,
+            None => self.foresight.unwrap_or_default(),
+        }
+    }
+
     /// The selection for work that has no use for a goal or an objective.
     pub fn with_recourse(&self, recourse: Option<Recourse>) -> Selection {
         Selection {
@@ -55,7 +67,7 @@ impl Selection {
             alpha,
             budget,
             recourse: self.recourse.unwrap_or(case.recourse),
-            foresight: self.measures.foresight,
+            foresight: self.measures.foresight_for(case),
         })
     }
 
@@ -106,11 +118,16 @@ impl Selection {
         Ok(jobs)
     }
 
-    /// Refuses `--foresight none`, which can't be used for work with the variance, the risk or several objectives.
-    pub fn refuse_without_foresight(&self, what: &str, remedy: &str) -> Result<()> {
+    /// Refuses work with the variance or the risk, if a notice or `--foresight none` rules foresight out.
+    pub fn refuse_without_foresight(&self, case: &Case, what: &str, remedy: &str) -> Result<()> {
+        let cause = match (case.notice, self.measures.notice) {
+            (None, _) => "--foresight none",
+            (Some(_), Some(_)) => "--notice",
+            (Some(_), None) => "the notice in case.toml, which --foresight full sets aside,",
+        };
         ensure!(
-            self.measures.foresight.is_full(),
-            "--foresight none finds the least mean or the least CVaR, and not {what}; {remedy}"
+            self.measures.foresight_for(case).is_full(),
+            "{cause} works with the mean and the CVaR, and not with {what}; {remedy}"
         );
         Ok(())
     }
@@ -123,7 +140,7 @@ impl Selection {
         );
         let remedy = "give --minimize mean or --minimize cvar";
         if let Some(objective @ (Objective::Variance | Objective::Risk)) = self.minimize {
-            self.refuse_without_foresight(&format!("the least {}", objective.name()), remedy)?;
+            self.refuse_without_foresight(case, &format!("the {}", objective.name()), remedy)?;
         }
 
         if self.goal.is_empty() && (self.minimize.is_some() || case.goals.is_empty()) {
@@ -132,13 +149,18 @@ impl Selection {
             return Ok(vec![job]);
         }
 
-        self.refuse_without_foresight("the goals of goals.csv", remedy)?;
         let mut jobs = Vec::new();
         for goal in self.chosen_goals(case)? {
+            let target = goal.target(self.base_target(case, Some(goal))?);
+            if target.limits_variance() || target.aims[RISK].is_some() {
+                let objective = if target.limits_variance() { "variance" } else { "risk" };
+                let what = format!("the {objective}, which goal {} has an aim for", goal.id);
+                self.refuse_without_foresight(case, &what, remedy)?;
+            }
             jobs.push(Job {
                 id: goal.id.clone(),
                 kind: JobKind::Goal,
-                target: goal.target(self.base_target(case, Some(goal))?),
+                target,
             });
         }
         Ok(jobs)

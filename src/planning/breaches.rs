@@ -81,7 +81,7 @@ impl<'a> Totals<'a> {
     }
 
     fn design(&self) -> &NetworkDesign {
-        &self.verified.plan.road_map.0[self.period]
+        self.verified.plan.policy.design(self.scenario, self.period)
     }
 
     /// What a limit allows, and what the plan reaches. `None` where the limit doesn't apply.

@@ -48,7 +48,7 @@ fn uses(case: &Case, verified: &VerifiedPlan, scenario: ScenarioId, period: Peri
     };
 
     let loads = &verified.breakdowns[scenario].0[period].loads;
-    for size in verified.plan.road_map.0[period].open_sizes() {
+    for size in verified.plan.policy.design(scenario, period).open_sizes() {
         add(size.into(), "capacity", None, loads[case.sizes[size].facility]);
     }
 
@@ -148,19 +148,17 @@ struct Binding {
 fn used_up(case: &Case, verified: &VerifiedPlan) -> BTreeMap<Capacity, Vec<ScenarioId>> {
     let interrupted = interrupted(case);
     let mut used_up = BTreeMap::<Capacity, Vec<ScenarioId>>::new();
-    for (period, design) in verified.plan.road_map.0.iter_enumerated() {
-        let mut interrupted_here = interrupted.clone();
-        interrupted_here.retain(|capacity| capacity.is_in(case, design));
-
+    for period in case.periods.keys() {
         for (id, scenario) in case.scenarios.iter_enumerated() {
             let when = scenario.when(period);
+            let design = verified.plan.policy.design(id, period);
             for (capacity, used) in uses(case, verified, id, period) {
                 if used > 0.0 && capacity.is_used_up_by(used, case, when) {
                     used_up.entry(capacity).or_default().push(id);
                 }
             }
-            for &capacity in &interrupted_here {
-                if capacity.is_used_up_by(0.0, case, when) {
+            for &capacity in &interrupted {
+                if capacity.is_used_up_by(0.0, case, when) && capacity.is_in(case, design) {
                     used_up.entry(capacity).or_default().push(id);
                 }
             }

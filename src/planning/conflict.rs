@@ -9,24 +9,24 @@ use anyhow::Result;
 
 use super::diagnosis::{listed, shortcoming};
 use super::least_emissions::least_emissions_limit;
-use crate::case::{Case, Customer, Lane, PeriodId, RoadMap, Site, When};
+use crate::case::{Case, Customer, Lane, PeriodId, Policy, Site, When};
 use crate::derive::Requirement;
 use crate::method::{NoPlan, Optimizer};
 use crate::model::NetworkProgram;
 use crate::objectives::{MEAN, Target};
 use crate::text::rounded;
 
-fn any_design(case: &Case, outer: &Optimizer, target: &Target) -> Result<Result<RoadMap, NoPlan>> {
+fn any_design(case: &Case, outer: &Optimizer, target: &Target) -> Result<Result<Policy, NoPlan>> {
     let program = Arc::new(NetworkProgram::new(case));
     let (found, _) = outer.for_derived(program.clone()).any_design(target, "conflict")?;
-    Ok(found.map(|design| program.period.road_map(&design)))
+    Ok(found.map(|design| program.period.policy(&design)))
 }
 
 /// What a design lacks in a case, if it has no plan there.
-fn shortcoming_in(case: &Case, road_map: &RoadMap, outer: &Optimizer) -> Result<Option<String>> {
+fn shortcoming_in(case: &Case, policy: &Policy, outer: &Optimizer) -> Result<Option<String>> {
     let program = Arc::new(NetworkProgram::new(case));
     let mut optimizer = outer.for_derived(program.clone());
-    let design = program.decisions_of(road_map);
+    let design = program.decisions_of(policy);
     if optimizer.evaluator.least_costs(&design)?.is_some() {
         return Ok(None);
     }
@@ -87,7 +87,7 @@ fn too_large_for_one_source(case: &Case) -> Vec<String> {
 struct Conflicting {
     requirement: Requirement,
     /// A design that has a plan without this requirement, if one was found.
-    design_without: Option<RoadMap>,
+    design_without: Option<Policy>,
 }
 
 /// A figure or an example that shows the conflict. `case` has no other requirements.

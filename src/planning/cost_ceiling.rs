@@ -14,7 +14,9 @@ use anyhow::Result;
 use super::planner::Planner;
 use crate::method::Settings;
 use crate::model::{Checker, Tolerance, TreeAim, VerifiedPlan};
+use crate::objectives::MEAN;
 use crate::results::{Job, Solved, Status};
+use crate::tolerances::TIE;
 use crate::two_stage::TwoStage;
 
 /// Costs are lowered to each of these multiples of a typical one in turn, until a plan is proven.
@@ -23,16 +25,24 @@ const CEILINGS: [f64; 2] = [1e3, 1e5];
 const LOWERED_FROM: f64 = 0.5;
 const UNPROVEN: &str = "some costs are so far above the others that a plan with a lower CVaR can't be ruled out";
 
-fn cvar(solved: &Solved) -> f64 {
-    solved.row.figures.map_or(f64::INFINITY, |figures| figures.cvar)
+/// How a row does by its job: its `w`, or its mean if there are hard limits alone. It is infinite if it misses those.
+fn score(job: &Job, solved: &Solved) -> f64 {
+    let target = &job.target;
+    let point = solved.row.figures.map(|figures| figures.point(target.spread));
+    match point.filter(|&point| target.excess(point, target.caps(f64::INFINITY)) <= TIE) {
+        None => f64::INFINITY,
+        Some(point) if target.weighted().next().is_none() => point[MEAN],
+        Some(point) => target.attainment(point.values),
+    }
 }
 
-/// The settings with the time since `started` taken off their time limit.
-fn with_time_left(settings: &Settings, started: Instant) -> Settings {
-    let time_limit = settings.time_limit.map(|limit| limit.saturating_sub(started.elapsed()));
+/// The planner's settings, with the time since `started` taken off its time limit.
+fn with_time_left(planner: &Planner, started: Instant) -> Settings {
     Settings {
-        time_limit,
-        ..settings.clone()
+        time_limit: planner
+            .time_limit()
+            .map(|limit| limit.saturating_sub(started.elapsed())),
+        ..planner.optimizer.settings.clone()
     }
 }
 
@@ -53,6 +63,7 @@ impl Planner<'_> {
         solved.bound = lowered.bound;
         if let Some(figures) = solved.row.figures
             && let Some(bound) = lowered.bound
+            && job.target.weighted().next().is_some()
         {
             let point = figures.point(job.target.spread);
             solved.row.gap = Some(job.target.gap(point, bound));
@@ -62,10 +73,10 @@ impl Planner<'_> {
         let excess = match solved.row.gap {
             Some(gap) => gap,
             // The work on a given design has no bound, but that design costs no less than with lowered costs.
-            None => (cvar(solved) - cvar(lowered)) / cvar(solved).abs(),
+            None => (score(job, solved) - score(job, lowered)) / score(job, solved).abs(),
         };
         let allowed = self.relative_gap(&solved.row).max(lowered.row.gap.unwrap_or(0.0));
-        let is_within_gap = excess <= allowed;
+        let is_within_gap = excess <= allowed && score(job, solved).is_finite();
 
         if is_within_gap {
             solved.row.status = lowered.row.status;
@@ -84,12 +95,11 @@ impl Planner<'_> {
         job: &Job,
         mut work: impl FnMut(&mut Planner) -> Result<Option<Solved>>,
     ) -> Result<Option<Solved>> {
-        if TreeAim::of(&job.target) == TreeAim::Mean {
+        if TreeAim::of(&job.target).is_plain() {
             return work(self);
         }
 
         let case = self.case();
-        let settings = self.optimizer.settings;
         let magnitudes = self.program.magnitudes();
         let unit_cost = magnitudes.typical_unit_cost;
         // A prohibitive fixed cost would spoil the typical total, so that is judged by the operation alone.
@@ -101,7 +111,7 @@ impl Planner<'_> {
             let Some(lowered_case) = case.with_costs_at_most(ceiling * unit_cost, ceiling * total_cost) else {
                 break;
             };
-            let outcome = work(&mut self.for_derived_with(&lowered_case, &with_time_left(settings, started)));
+            let outcome = work(&mut self.for_derived_with(&lowered_case, &with_time_left(self, started)));
             let Ok(Some(lowered @ Solved { plan: Some(plan), .. })) = &outcome else {
                 if unproven.is_empty() {
                     // Costs decide nothing about whether there is a plan.
@@ -116,12 +126,12 @@ impl Planner<'_> {
                 return outcome;
             }
 
-            let later_settings = with_time_left(settings, started);
+            let later_settings = with_time_left(self, started);
             let mut avoiding = self.for_derived_with(&lowered_case, &later_settings);
             avoiding.avoided_unit_cost = Some(LOWERED_FROM * ceiling * unit_cost);
             if let Ok(Some(Solved { plan: Some(plan), .. })) = work(&mut avoiding) {
                 let other = self.at_true_cost(job, &plan)?;
-                if cvar(&other) < cvar(&best) {
+                if score(job, &other) < score(job, &best) {
                     best = other;
                 }
             }
@@ -129,12 +139,19 @@ impl Planner<'_> {
             if self.carry_over_proof(job, lowered, &mut best) {
                 return Ok(Some(best));
             }
-            unproven.push(best);
+            // A plan that misses a hard limit at its true cost is no plan.
+            if score(job, &best).is_finite() {
+                unproven.push(best);
+            }
         }
 
         // Among equal plans, the last has the highest bound.
-        match unproven.into_iter().rev().min_by(|a, b| cvar(a).total_cmp(&cvar(b))) {
-            Some(fallback) => self.try_true_costs(work, started, fallback).map(Some),
+        match unproven
+            .into_iter()
+            .rev()
+            .min_by(|a, b| score(job, a).total_cmp(&score(job, b)))
+        {
+            Some(fallback) => self.try_true_costs(job, work, started, fallback).map(Some),
             None => work(self),
         }
     }
@@ -142,16 +159,21 @@ impl Planner<'_> {
     /// Does the work on the case's own costs, which a solver may fail at. Gives `fallback` unless that does as well.
     fn try_true_costs(
         &self,
+        job: &Job,
         mut work: impl FnMut(&mut Planner) -> Result<Option<Solved>>,
         started: Instant,
         fallback: Solved,
     ) -> Result<Solved> {
         let settings = self.optimizer.settings;
-        let outcome = work(&mut self.for_derived_with(self.case(), &with_time_left(settings, started)));
+        let outcome = work(&mut self.for_derived_with(self.case(), &with_time_left(self, started)));
         settings.monitor.cancellation.check()?;
 
         match outcome {
-            Ok(Some(solved)) if solved.row.status == Status::Optimal || cvar(&solved) <= cvar(&fallback) => Ok(solved),
+            Ok(Some(solved))
+                if solved.row.status == Status::Optimal || score(job, &solved) <= score(job, &fallback) =>
+            {
+                Ok(solved)
+            }
             _ => Ok(fallback),
         }
     }

@@ -74,14 +74,14 @@ fn binding_limits(
     scenario: ScenarioId,
 ) -> Vec<String> {
     let model = program.period_model();
-    let road_map = model.road_map(design);
+    let policy = model.policy(design);
 
     let mut limits = IndexSet::new();
     for &row in &violation.binding {
         let is_broken = violation.broken.iter().any(|&(broken, _)| broken == row);
         if !is_broken
             && let Some(place) = program.place_of(violation.scenario, row)
-            && let Some(words) = model.explain_limit(place, &road_map)
+            && let Some(words) = model.explain_limit(place, &policy)
         {
             limits.insert(with_scenario(words, place, scenario, model.case));
         }

@@ -7,10 +7,10 @@ use anyhow::{Context, Result};
 
 use super::diagnosis::shortcoming;
 use super::planner::Planner;
-use crate::case::{RoadMap, ScenarioTree};
+use crate::case::{Policy, ScenarioTree};
 use crate::method::{Caveat, NoPlan, Optimizer, Realised, Settings};
 use crate::model::{TreeAim, TreeProgram, VerifiedPlan};
-use crate::objectives::Target;
+use crate::objectives::{MEAN, SPREAD, Target};
 use crate::results::{Job, Row, Solved, Status};
 use crate::tolerances::{ON_LIMIT, WIDEST_GAP_WITH_TIES};
 use crate::two_stage::Design;
@@ -34,11 +34,12 @@ impl<'a> TreeSearch<'a> {
         let mut optimizer = Optimizer::with_prover(program.clone(), settings, prover);
         // The tree has the same decisions as the case with foresight.
         optimizer.suggested.clone_from(&outer.optimizer.suggested);
+        optimizer.most_time = outer.optimizer.most_time;
 
         Self {
             program,
             optimizer,
-            target: TreeAim::least_cost(&job.target),
+            target: aim.least_cost(&job.target),
         }
     }
 
@@ -57,6 +58,19 @@ impl<'a> TreeSearch<'a> {
     fn without_plan(&self, outer: &mut Planner, job: &Job, no_plan: NoPlan, remarks: &[String]) -> Result<Row> {
         if no_plan != NoPlan::Infeasible {
             return outer.without_plan(job, no_plan, remarks);
+        }
+
+        if job.target.has_hard_limit() {
+            let unlimited = Job {
+                target: job.target.least(MEAN, [f64::INFINITY; 3]),
+                ..job.clone()
+            };
+            let message = "no plan without foresight keeps the hard limits, which are the goals with a weight of 0";
+            let beyond_limits = || Row::without_plan(job, Status::Infeasible, message.to_owned());
+            let row = outer.confirm_infeasible(&unlimited)?;
+            return Ok(row
+                .filter(|row| row.status == Status::Infeasible)
+                .unwrap_or_else(beyond_limits));
         }
 
         let (with_foresight, _) = outer.optimizer.any_design(&self.target, "conflict")?;
@@ -82,8 +96,8 @@ enum TieBreak {
     AnyDesign { time_limit: Option<Duration> },
 }
 
-/// The CVaR cares nothing for how the cheaper scenarios are operated. So this finds the plan of least mean that keeps
-/// the CVaR of `solved`, whose design is `design`. It comes with a caveat if that mean isn't proven least.
+/// The CVaR cares nothing for how the cheaper scenarios are operated. So this finds the plan of least mean that does as
+/// well by the CVaR as `solved`, whose design is `design`. It comes with a caveat if that mean isn't proven least.
 fn cheapest_within_cvar(
     outer: &Planner,
     job: &Job,
@@ -92,21 +106,28 @@ fn cheapest_within_cvar(
     design: &Design,
     tie_break: TieBreak,
 ) -> Result<(Solved, Option<Caveat>)> {
-    let TreeAim::Cvar { alpha } = TreeAim::of(&job.target) else {
+    let target = &job.target;
+    if TreeAim::of(target).costs_the_mean() {
         return Ok((solved, None));
-    };
+    }
     let Some(figures) = solved.row.figures else {
         return Ok((solved, None));
     };
 
     let largest_cost = solved.row.costs.iter().map(|cost| cost.abs()).fold(0.0, f64::max);
-    let limit = figures.cvar + ON_LIMIT * largest_cost;
+    let limit = target.caps_around(figures.point(target.spread))[SPREAD] + ON_LIMIT * largest_cost;
     let mut settings = outer.optimizer.settings.clone();
     settings.time_limit = match tie_break {
         TieBreak::SameDesign => None,
         TieBreak::AnyDesign { time_limit } => time_limit,
     };
-    let mut search = TreeSearch::new(outer, &settings, job, tree, TreeAim::MeanWithinCvar { alpha, limit });
+    let mut search = TreeSearch::new(
+        outer,
+        &settings,
+        job,
+        tree,
+        TreeAim::least_mean_within(target.alpha, limit),
+    );
 
     let Some(mut plans) = search.optimizer.realise(&search.target, design)? else {
         return Ok((solved, Some(Caveat::TieBreakingStopped)));
@@ -129,6 +150,13 @@ fn cheapest_within_cvar(
 impl Planner<'_> {
     /// The job's best plan, and how far it is proven.
     pub fn solve(&mut self, job: &Job) -> Result<Solved> {
+        self.optimizer.most_time = self.start_from_fixed_road_map(job)?;
+        let solved = self.search(job);
+        self.optimizer.most_time = None;
+        solved
+    }
+
+    fn search(&mut self, job: &Job) -> Result<Solved> {
         let Some(tree) = TreeProgram::tree_for(self.case(), &job.target) else {
             return self.solve_with_foresight(job);
         };
@@ -148,7 +176,7 @@ impl Planner<'_> {
 
         let is_exact = optimum.caveat.is_none() && self.relative_gap(&solved.row) <= WIDEST_GAP_WITH_TIES;
         let tie_break = if is_exact {
-            let whole_limit = self.optimizer.settings.time_limit;
+            let whole_limit = self.time_limit();
             let time_limit = whole_limit.map(|limit| limit.saturating_sub(started.elapsed()));
             TieBreak::AnyDesign { time_limit }
         } else {
@@ -169,9 +197,9 @@ impl Planner<'_> {
         self.with_cost_ceilings(job, |planner| planner.realise_on_tree(job, design, &tree))
     }
 
-    /// The verified plan of [`Self::realise`], for a road map that may be of another case with the same sites.
-    pub fn plan_of(&mut self, job: &Job, road_map: &RoadMap) -> Result<Option<VerifiedPlan>> {
-        let design = self.program.decisions_of(road_map);
+    /// The verified plan of [`Self::realise`], for a policy that may be of another case with the same sites.
+    pub fn plan_of(&mut self, job: &Job, policy: &Policy) -> Result<Option<VerifiedPlan>> {
+        let design = self.program.decisions_of(policy);
         Ok(self.realise(job, &design)?.and_then(|solved| solved.plan))
     }
 

@@ -9,6 +9,7 @@ use super::breaches::{Breach, Forced, breaches};
 use super::conflict::why_infeasible;
 use super::planner::Planner;
 use super::rows::describe;
+use crate::case::KeptDesign;
 use crate::case::{Case, Choice, FacilityId, Standing};
 use crate::derive::{AsHistory, Departure, OwnLimit};
 use crate::model::{BigNumbers, Checker, Tolerance, with_fitting_levels};
@@ -128,7 +129,7 @@ impl Planner<'_> {
         let is_settled =
             |choice: &Choice| matches!(*choice, Choice::Level(size, _) if case.has_one_size(case.sizes[size].facility));
         let levels = case.choices().into_iter().filter(is_settled).collect();
-        case.restrictions.kept = Some((with_fitting_levels(case, &plan), levels));
+        case.restrictions.kept = Some(KeptDesign::throughout(with_fitting_levels(case, &plan), levels));
         Ok(is_doubtful)
     }
 

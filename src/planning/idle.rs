@@ -9,8 +9,8 @@ use anyhow::Result;
 use typed_index_collections::TiVec;
 
 use super::planner::Planner;
-use crate::case::{Case, Choice, FacilityId, LaneId, PeriodId, RoadMap, Site, SizeId};
-use crate::ids::DecisionId;
+use crate::case::{Case, Choice, FacilityId, LaneId, PeriodId, Policy, Site, SizeId};
+use crate::ids::{DecisionId, ScenarioId};
 use crate::model::{Operation, PeriodProgram, Plan};
 use crate::results::{Job, Solved};
 use crate::two_stage::TwoStage;
@@ -19,7 +19,12 @@ use crate::two_stage::TwoStage;
 const MOST_TRIED: usize = 2_000;
 
 /// The facilities that goods from an earlier period are bound for in this one, even if those are lost.
-fn awaiting<'a>(case: &'a Case, plan: &'a Plan, period: PeriodId) -> impl Iterator<Item = FacilityId> + 'a {
+fn awaiting<'a>(
+    case: &'a Case,
+    plan: &'a Plan,
+    scenarios: &'a [ScenarioId],
+    period: PeriodId,
+) -> impl Iterator<Item = FacilityId> + 'a {
     let brings_goods = move |&id: &LaneId| {
         let lane = &case.lanes[id];
         let was_sent = |periods: &TiVec<PeriodId, Operation>| {
@@ -29,19 +34,22 @@ fn awaiting<'a>(case: &'a Case, plan: &'a Plan, period: PeriodId) -> impl Iterat
         case.products
             .keys()
             .any(|product| lane.in_transit(product, period) > 0.0)
-            || plan.operations.iter().any(was_sent)
+            || scenarios
+                .iter()
+                .map(|&scenario| &plan.operations[scenario])
+                .any(was_sent)
     };
     case.facilities
         .keys()
         .filter(move |&id| case.facilities[id].ties.awaited_lanes.iter().any(brings_goods))
 }
 
-/// The choices that something depends on in a period, in any scenario.
-fn used_in(case: &Case, plan: &Plan, period: PeriodId) -> HashSet<Choice> {
+/// The choices that something depends on in a period, in any of the scenarios that share their design in it.
+fn used_in(case: &Case, plan: &Plan, scenarios: &[ScenarioId], period: PeriodId) -> HashSet<Choice> {
     let mut lanes = HashSet::new();
     let mut sites = HashSet::new();
-    for periods in &plan.operations {
-        let operation = &periods[period];
+    for &scenario in scenarios {
+        let operation = &plan.operations[scenario][period];
         for (&(lane, _), &flow) in &operation.flows {
             if flow > 0.0 {
                 lanes.insert(lane);
@@ -61,7 +69,7 @@ fn used_in(case: &Case, plan: &Plan, period: PeriodId) -> HashSet<Choice> {
         sites.insert(case.lanes[lane].from);
         sites.insert(case.lanes[lane].to);
     }
-    sites.extend(awaiting(case, plan, period).map(Site::Facility));
+    sites.extend(awaiting(case, plan, scenarios, period).map(Site::Facility));
 
     let is_used = |choice: &Choice| match *choice {
         // To close a site that is there is a decision of its own, and not the absence of one.
@@ -73,7 +81,13 @@ fn used_in(case: &Case, plan: &Plan, period: PeriodId) -> HashSet<Choice> {
         Choice::ContractLane(lane) => lanes.contains(&lane),
         Choice::Close(_) | Choice::Source(..) | Choice::Level(..) | Choice::Start(_) | Choice::Resize(_) => true,
     };
-    plan.road_map.0[period].0.iter().copied().filter(is_used).collect()
+    plan.policy
+        .design(scenarios[0], period)
+        .0
+        .iter()
+        .copied()
+        .filter(is_used)
+        .collect()
 }
 
 fn has_costs_beside(case: &Case, id: SizeId) -> bool {
@@ -86,29 +100,32 @@ impl Planner<'_> {
     /// For each choice that is idle and costs nothing, the decisions that take it in the periods where it is idle.
     fn idle_decisions(&self, plan: &Plan, design: &[bool]) -> Vec<Vec<usize>> {
         let case = self.case();
-        let decisions = &self.program.first_stage().decisions;
+
         let model = self.program.period_model();
         let tree = model.decision_tree();
-        let used: Vec<_> = case.periods.keys().map(|period| used_in(case, plan, period)).collect();
+        let nodes = tree.nodes().iter().zip(tree.scenarios_by_node(case));
+        let used: Vec<_> = nodes
+            .map(|(node, scenarios)| used_in(case, plan, &scenarios, node.period))
+            .collect();
+        let prices = self.program.first_stage().prices();
 
         let mut by_choice = Vec::new();
         // The order is reversed because a lane's contract may need its sites, and so must be dropped before them.
         for (position, choice) in model.choices().iter().enumerate().rev() {
             let mut idle = Vec::new();
+            // A site can only be opened later, whereas a contract can lapse in any period.
+            let mut is_needed = vec![false; tree.nodes().len()];
             for &node in tree.nodes() {
                 let DecisionId(decision) = tree.place(node, DecisionId(position));
-                if !design[decision] {
-                    continue;
-                }
-                if !used[node.period.0].contains(choice) {
+                let was_needed = tree.parent(node).is_some_and(|parent| is_needed[parent.index]);
+                let is_used = used[node.index].contains(choice);
+                is_needed[node.index] = matches!(choice, Choice::Open(_)) && (was_needed || is_used);
+                if design[decision] && !is_used && !was_needed {
                     idle.push(decision);
-                } else if matches!(choice, Choice::Open(_)) {
-                    // A site can only be opened later, whereas a contract can lapse in any period.
-                    break;
                 }
             }
 
-            let is_free = idle.iter().all(|&decision| decisions[decision].cost == 0.0);
+            let is_free = idle.iter().all(|&decision| prices[decision] == 0.0);
             // What a level, an opening at one of several sizes or a change of size costs is on decisions of its own.
             let has_further_costs = matches!(*choice, Choice::Open(size) if has_costs_beside(case, size));
             if !idle.is_empty() && is_free && !has_further_costs {
@@ -124,8 +141,8 @@ impl Planner<'_> {
             design[decision] = false;
         }
         // The starts of the sizes that are dropped go with them.
-        let road_map = self.program.period.road_map(design);
-        if self.program.first_stage().allows(&self.program.decisions_of(&road_map)) {
+        let policy = self.program.period.policy(design);
+        if self.program.first_stage().allows(&self.program.decisions_of(&policy)) {
             return true;
         }
 
@@ -135,9 +152,9 @@ impl Planner<'_> {
         false
     }
 
-    /// The road map without each idle choice that the rules can spare and that costs nothing.
-    fn pruned_road_map(&self, plan: &Plan) -> RoadMap {
-        let mut design = self.program.decisions_of(&plan.road_map);
+    /// The policy without each idle choice that the rules can spare and that costs nothing.
+    fn pruned_policy(&self, plan: &Plan) -> Policy {
+        let mut design = self.program.decisions_of(&plan.policy);
         let by_choice = self.idle_decisions(plan, &design);
 
         let are_all_dropped = by_choice.is_empty() || self.try_to_drop(&mut design, &by_choice.concat());
@@ -146,7 +163,7 @@ impl Planner<'_> {
                 self.try_to_drop(&mut design, idle);
             }
         }
-        self.program.period.road_map(&design)
+        self.program.period.policy(&design)
     }
 
     /// The job's best plan, without idle choices.
@@ -158,14 +175,14 @@ impl Planner<'_> {
     /// Drops the idle choices of a row's design. Its operation, its proof and its cost in every scenario stay the same.
     pub fn without_idle_choices(&mut self, job: &Job, mut solved: Solved) -> Result<Solved> {
         let Some(before) = &solved.plan else { return Ok(solved) };
-        let road_map = self.pruned_road_map(&before.plan);
-        if road_map == before.plan.road_map {
+        let policy = self.pruned_policy(&before.plan);
+        if policy == before.plan.policy {
             return Ok(solved);
         }
 
-        let design = self.program.decisions_of(&road_map);
+        let design = self.program.decisions_of(&policy);
         let operations = before.plan.operations.clone();
-        let Ok(after) = self.verify(Plan { road_map, operations }) else {
+        let Ok(after) = self.verify(Plan { policy, operations }) else {
             return Ok(solved);
         };
         if after.costs() != before.costs() {
@@ -187,6 +204,7 @@ impl Planner<'_> {
         solved.row.open = pruned.row.open;
         solved.row.design = pruned.row.design;
         solved.row.periods = pruned.row.periods;
+        solved.row.policy = pruned.row.policy;
         solved.row.figures = pruned.row.figures;
         solved.row.least_costs = pruned.row.least_costs;
         solved.row.detail = pruned.row.detail;

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use anyhow::Result;
 
 use super::planner::Planner;
-use crate::case::{Case, Choice, NetworkDesign, RoadMap};
+use crate::case::{Case, Choice, KeptDesign, NetworkDesign, Policy};
+use crate::model::VerifiedPlan;
 use crate::results::{Job, Solved, Status};
 use crate::tolerances::{TIE, WIDEST_GAP_WITH_TIES};
 use crate::two_stage::TwoStage;
@@ -13,32 +14,18 @@ use crate::two_stage::TwoStage;
 /// Completing a kept design gets only this share of the time, as the search that it is compared with is still to come.
 const SHARE_FOR_KEEPING: f64 = 0.4;
 
-/// The decisions that stay as they are. Any others are chosen afresh.
-pub struct KeptDesign {
-    pub road_map: RoadMap,
-    /// The choices that the road map settles, in ascending order.
-    pub choices: Vec<Choice>,
-}
-
-impl KeptDesign {
-    /// All of a design but the levels of its pooled stock, which would be set anew for another throughput.
-    pub fn but_for_levels(road_map: RoadMap, choices: &[Choice]) -> Self {
-        let is_kept = |choice: &Choice| !matches!(choice, Choice::Level(..));
-        Self {
-            road_map,
-            choices: choices.iter().copied().filter(is_kept).collect(),
-        }
-    }
-}
-
 /// What is left of a kept design in a changed case.
 struct Remainder {
-    road_map: RoadMap,
+    policy: Policy,
     /// Whether it settles every choice of that case.
     is_complete: bool,
 }
 
 impl Planner<'_> {
+    pub fn is_for_all_periods(&self, kept: &KeptDesign) -> bool {
+        kept.periods == self.case().periods.len()
+    }
+
     fn remainder_of(&self, kept: &KeptDesign) -> Remainder {
         let own = self.program.choices();
         let stays = |choice: &Choice| own.binary_search(choice).is_ok() && kept.choices.binary_search(choice).is_ok();
@@ -52,37 +39,53 @@ impl Planner<'_> {
             NetworkDesign(staying.chain(&forced.0).copied().collect())
         };
         Remainder {
-            road_map: RoadMap(kept.road_map.0.iter().map(left_of).collect()),
-            is_complete: own.iter().all(|choice| choice.is_implied() || stays(choice)),
+            policy: kept.policy.map_designs(left_of),
+            is_complete: self.is_for_all_periods(kept) && own.iter().all(|choice| choice.is_implied() || stays(choice)),
         }
     }
 
     /// The job's best plan that keeps a design. Its row is `feasible`, with a message unless its cost is proven.
     pub fn keeping(&mut self, job: &Job, kept: &KeptDesign) -> Result<Option<Solved>> {
-        let Remainder { road_map, is_complete } = self.remainder_of(kept);
-        if self.case().broken_rule(&road_map).is_some() {
+        let Remainder { policy, is_complete } = self.remainder_of(kept);
+        if self.case().broken_rule_within(&policy, kept.periods).is_some() {
             return Ok(None);
         }
         if !is_complete {
-            return self.complete(job, kept, road_map);
+            return self.complete(job, kept);
         }
 
-        let design = self.program.decisions_of(&road_map);
+        let design = self.program.decisions_of(&policy);
         if !self.program.first_stage().allows(&design) {
             return Ok(None);
         }
         self.realise(job, &design)
     }
 
-    /// Searches for the decisions that `remainder`, which is what is left of the kept design, doesn't settle.
-    fn complete(&self, job: &Job, kept: &KeptDesign, remainder: RoadMap) -> Result<Option<Solved>> {
-        let mut restricted = self.case().clone();
-        restricted.restrictions.kept = Some((remainder, kept.choices.clone()));
-        let mut planner = self.for_derived(&restricted);
-        planner.suggest(&kept.road_map, self);
+    /// The plan that keeps all of a design which may be of another case, or else the best that keeps its commitments.
+    pub fn plan_keeping(&mut self, job: &Job, kept: &KeptDesign) -> Result<Option<VerifiedPlan>> {
+        if self.is_for_all_periods(kept) {
+            return self.plan_of(job, &kept.policy);
+        }
+        Ok(self
+            .keeping(&job.as_search(&job.id), kept)?
+            .and_then(|solved| solved.plan))
+    }
 
+    /// Searches for the decisions that a kept design leaves open. The row says how far that search is proven.
+    pub fn search_keeping(&self, job: &Job, kept: &KeptDesign) -> Result<Solved> {
+        let mut restricted = self.case().clone();
+        restricted.restrictions.kept = Some(KeptDesign {
+            policy: self.remainder_of(kept).policy,
+            ..kept.clone()
+        });
+        let mut planner = self.for_derived(&restricted);
+        planner.suggest(&kept.policy, self);
+        planner.choose(job)
+    }
+
+    fn complete(&self, job: &Job, kept: &KeptDesign) -> Result<Option<Solved>> {
         let share = self.deadline().share(SHARE_FOR_KEEPING);
-        let Solved { mut row, plan, .. } = planner.choose(job)?;
+        let Solved { mut row, plan, .. } = self.search_keeping(job, kept)?;
         drop(share);
         if plan.is_none() {
             return Ok(None);
@@ -99,21 +102,26 @@ impl Planner<'_> {
 
     /// The status or rule of this case that doesn't allow the design, if there is one.
     pub fn rule_against(&self, kept: &KeptDesign) -> Option<String> {
-        self.case().broken_rule(&self.remainder_of(kept).road_map)
+        self.case()
+            .broken_rule_within(&self.remainder_of(kept).policy, kept.periods)
     }
 
     /// Says why [`Self::keeping`] has found no plan for a design.
     pub fn why_not_kept(&mut self, job: &Job, kept: &KeptDesign) -> Result<String> {
-        let road_map = self.remainder_of(kept).road_map;
-        if let Some(rule) = self.case().broken_rule(&road_map) {
+        let policy = self.remainder_of(kept).policy;
+        if let Some(rule) = self.case().broken_rule_within(&policy, kept.periods) {
             return Ok(rule);
+        }
+
+        if !self.is_for_all_periods(kept) {
+            return Ok("none was found that keeps what it commits to now, whatever is decided later".to_owned());
         }
 
         // Levels decide only what a plan costs, and not whether there is one.
         let is_settled = |choice: &Choice| {
             matches!(choice, Choice::Level(..)) || choice.is_implied() || kept.choices.binary_search(choice).is_ok()
         };
-        let design = self.program.decisions_of(&road_map.with_top_levels(self.case()));
+        let design = self.program.decisions_of(&policy.with_top_levels(self.case()));
         if self.program.choices().iter().all(is_settled)
             && self.program.first_stage().allows(&design)
             && let Err(shortcoming) = self.evaluate(job, &design)?

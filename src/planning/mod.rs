@@ -19,11 +19,12 @@ mod suggestion;
 mod sweep;
 #[cfg(all(test, feature = "embedded"))]
 mod tests;
+mod waiting;
 
 pub use budget::with_budget;
 pub use capacity_worth::capacity_values;
 pub use diagnosis::shortcoming;
-pub use kept_design::{KeptDesign, among_rows_of};
+pub use kept_design::among_rows_of;
 pub use least_emissions::least_emissions_limit;
 pub use locating::{Survey, locate};
 pub use nearest_plan::NearestPlan;

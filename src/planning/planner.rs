@@ -1,14 +1,15 @@
 //! Solves a case's rows one after another, with full foresight.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use anyhow::{Result, ensure};
 
 use super::conflict::why_infeasible;
 use super::rows::describe;
 use super::suggestion::Suggestion;
-use crate::case::{Case, RoadMap};
-use crate::derive::Sampler;
+use crate::case::{Case, Policy};
+use crate::derive::{Draw, Sampler};
 use crate::method::{Caveat, Deadline, Experience, NoPlan, Optimizer, Optimum, Realised, Settings};
 use crate::model::{Checker, NetworkProgram, PeriodProgram, Plan, Tolerance, VerifiedPlan};
 use crate::results::{Job, Row, Solved, Status};
@@ -18,8 +19,8 @@ use crate::two_stage::TwoStage;
 pub struct Planner<'a> {
     pub program: Arc<NetworkProgram<'a>>,
     pub optimizer: Optimizer<'a>,
-    /// Where the case is a sample, what it was drawn from and how many scenarios were drawn.
-    pub sampling: Option<(&'a Sampler, usize)>,
+    /// Where the case is a sample, what it was drawn from and how.
+    pub sampling: Option<&'a (Sampler, Draw)>,
     /// What the optimizer's suggestions stand for, so that the planners of derived cases get them too.
     suggestions: Vec<Arc<Suggestion>>,
     /// On a scenario tree, no plan uses anything of which a unit costs this much.
@@ -39,7 +40,7 @@ impl<'a> Planner<'a> {
     }
 
     /// Has every search try these designs first, in this order. They may be partial, and may break any rule.
-    pub fn starting_from(mut self, starts: &[RoadMap]) -> Self {
+    pub fn starting_from(mut self, starts: &[Policy]) -> Self {
         for start in starts.iter().rev() {
             let interpretations = Suggestion::interpretations_of(start, self.case(), self.program.choices());
             for suggestion in interpretations.into_iter().rev() {
@@ -50,16 +51,21 @@ impl<'a> Planner<'a> {
     }
 
     /// Puts a design before the other suggestions. `source` is the planner of the case that it was found for.
-    pub fn suggest(&mut self, road_map: &RoadMap, source: &Planner) {
-        self.try_first(Arc::new(Suggestion::whole(road_map.clone(), source.program.choices())));
+    pub fn suggest(&mut self, policy: &Policy, source: &Planner) {
+        self.try_first(Arc::new(Suggestion::whole(policy.clone(), source.program.choices())));
+    }
+
+    /// As [`Self::suggest`], for a policy of its own case.
+    pub fn suggest_own(&mut self, policy: &Policy) {
+        self.try_first(Arc::new(Suggestion::whole(policy.clone(), self.program.choices())));
     }
 
     fn try_first(&mut self, suggestion: Arc<Suggestion>) {
-        if self.suggestions.contains(&suggestion) {
-            return;
+        if let Some(place) = self.suggestions.iter().position(|known| *known == suggestion) {
+            self.suggestions.remove(place);
+            self.optimizer.suggested.remove(place);
         }
-        let decisions = suggestion.decisions(self.case(), self.program.choices());
-        self.optimizer.suggested.insert(0, decisions);
+        self.optimizer.suggested.insert(0, suggestion.decisions(&self.program));
         self.suggestions.insert(0, suggestion);
     }
 
@@ -74,11 +80,11 @@ impl<'a> Planner<'a> {
 
     pub fn for_derived_with<'b>(&self, case: &'b Case, settings: &'b Settings) -> Planner<'b> {
         let mut derived = Planner::with_prover(case, settings, self.optimizer.evaluator.prover());
-        let choices = derived.program.choices();
+
         derived.optimizer.suggested = self
             .suggestions
             .iter()
-            .map(|suggestion| suggestion.decisions(case, choices))
+            .map(|suggestion| suggestion.decisions(&derived.program))
             .collect();
         derived.suggestions.clone_from(&self.suggestions);
         derived.optimizer.start_from_prices(self.optimizer.prices());
@@ -103,6 +109,11 @@ impl<'a> Planner<'a> {
 
     pub fn case(&self) -> &'a Case {
         self.program.case
+    }
+
+    /// The limit for the search that is under way, whatever the deadline is.
+    pub(super) fn time_limit(&self) -> Option<Duration> {
+        self.optimizer.most_time.or(self.optimizer.settings.time_limit)
     }
 
     pub fn deadline(&self) -> &'a Deadline {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::case::Case;
 use crate::model::{BigNumbers, Plan, ScenarioBreakdown, VerifiedPlan};
 use crate::objectives::{MEAN, Probabilities, RISK, Target};
-use crate::results::{Figures, Job, JobKind, PeriodFigures, PlanDetail, Row, Solved, Status};
+use crate::results::{Figures, Job, JobKind, PeriodFigures, PlanDetail, PolicyOutline, Row, Solved, Status};
 
 /// `least_costs` are the same design's costs under cheapest operation.
 pub fn figures(probabilities: &Probabilities, plan: &VerifiedPlan, least_costs: &[f64], target: &Target) -> Figures {
@@ -61,9 +61,10 @@ pub fn describe(
     let w = target.attainment(figures.point(target.spread).values);
 
     let row = Row {
-        open: case.open_names(&verified.plan.road_map),
-        design: case.records_of(&verified.plan.road_map),
+        open: case.open_names(&verified.plan.policy),
+        design: case.records_of(&verified.plan.policy),
         periods: PeriodFigures::of(case, &verified),
+        policy: PolicyOutline::of(case, &verified.plan.policy).map(Arc::new),
         figures: Some(figures),
         emissions_limit: case.emissions_limit,
         w: (job.kind == JobKind::Goal && w.is_finite()).then_some(w),

@@ -3,11 +3,12 @@
 use std::collections::HashSet;
 use std::mem::discriminant;
 
-use crate::case::{Case, Choice, DecisionTree, FacilityId, NetworkDesign, RoadMap, SizeId, Standing};
+use crate::case::{Case, Choice, FacilityId, NetworkDesign, Policy, RoadMap, SizeId, Standing};
+use crate::model::NetworkProgram;
 
 #[derive(Debug, PartialEq)]
 pub struct Suggestion {
-    road_map: RoadMap,
+    policy: Policy,
     /// The choices that it takes or leaves, ascending. It is silent on any others.
     stated: Vec<Choice>,
 }
@@ -28,9 +29,9 @@ fn size_today(case: &Case, facility: FacilityId) -> Option<SizeId> {
 
 impl Suggestion {
     /// A design that decides each of its case's `choices`.
-    pub fn whole(road_map: RoadMap, choices: &[Choice]) -> Self {
+    pub fn whole(policy: Policy, choices: &[Choice]) -> Self {
         Self {
-            road_map,
+            policy,
             stated: choices.to_vec(),
         }
     }
@@ -51,19 +52,18 @@ impl Suggestion {
             }
         }
 
-        let road_map = RoadMap::unchanging(case, &design.with_closings(case));
         Some(Self {
-            road_map,
+            policy: RoadMap::unchanging(case, &design.with_closings(case)).into(),
             stated: choices.iter().copied().filter(is_site_choice).collect(),
         })
     }
 
     /// What a user may mean by a design: just what it lists, or that with the rest left to the search. The rest is each
     /// kind of contract that it lists none of, and the source of each customer that it gives none.
-    pub fn interpretations_of(road_map: &RoadMap, case: &Case, choices: &[Choice]) -> Vec<Self> {
+    pub fn interpretations_of(policy: &Policy, case: &Case, choices: &[Choice]) -> Vec<Self> {
         let mut kinds = HashSet::new();
         let mut sourced = HashSet::new();
-        for choice in road_map.0.iter().flat_map(|design| &design.0) {
+        for choice in policy.designs().flat_map(|design| &design.0) {
             kinds.insert(discriminant(choice));
             if let Choice::Source(customer, _) = choice {
                 sourced.insert(*customer);
@@ -78,24 +78,24 @@ impl Suggestion {
         let stated: Vec<Choice> = choices.iter().copied().filter(is_stated).collect();
 
         let mut interpretations = Vec::new();
-        if stated.len() < choices.len() && case.broken_rule(road_map).is_none() {
-            interpretations.push(Self::whole(road_map.clone(), choices));
+        if stated.len() < choices.len() && case.broken_rule(policy).is_none() {
+            interpretations.push(Self::whole(policy.clone(), choices));
         }
         interpretations.push(Self {
-            road_map: road_map.clone(),
+            policy: policy.clone(),
             stated,
         });
         interpretations
     }
 
-    /// Whether it takes each decision of a case that has these choices in each period; `None` where it is silent.
-    pub fn decisions(&self, case: &Case, choices: &[Choice]) -> Vec<Option<bool>> {
-        let RoadMap(designs) = &self.road_map;
-        let tree = DecisionTree::path(designs.len(), choices.len());
-        let mut decisions = Vec::with_capacity(designs.len() * choices.len());
-        for (node, choice) in tree.decisions(choices) {
+    /// Whether it takes each decision of a program; `None` where it is silent.
+    pub fn decisions(&self, program: &NetworkProgram) -> Vec<Option<bool>> {
+        let case = program.case;
+        let tree = program.period.decision_tree();
+        let mut decisions = Vec::with_capacity(tree.decision_count());
+        for (node, choice) in tree.decisions(program.choices()) {
             let is_stated = self.stated.binary_search(&choice).is_ok();
-            let design = &designs[node.period];
+            let design = self.policy.design(node.scenario, node.period);
             decisions.push(match choice {
                 // A level that isn't given is the highest, which the search then fits to the throughput.
                 Choice::Level(size, rank) => {
@@ -104,7 +104,7 @@ impl Suggestion {
                         .filter(|_| case.facility_of(size).pools_stock_in(node.period));
                     Some(design.has(Choice::Open(size)) && rank == level.unwrap_or(0))
                 }
-                _ => (is_stated || choice.is_implied()).then(|| self.road_map.takes(case, choice, node.period)),
+                _ => (is_stated || choice.is_implied()).then(|| self.policy.takes(case, choice, node)),
             });
         }
         decisions

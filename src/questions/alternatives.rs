@@ -126,13 +126,13 @@ fn search_in_turn(
         let Some(verified) = &solved.plan else {
             return Ok((found, Some(solved.row)));
         };
-        let road_map = verified.plan.road_map.clone();
+        let policy = verified.plan.policy.clone();
         let ruled_out = &mut case.restrictions.ruled_out;
         let is_new = ruled_out
             .iter()
-            .all(|(earlier, _)| distinction.tells_apart(earlier, &road_map));
+            .all(|(earlier, _)| distinction.tells_apart(earlier, &policy));
         ensure!(is_new, "the search gave a design that it had given before");
-        ruled_out.push((road_map, distinction));
+        ruled_out.push((policy, distinction));
         found.push(solved);
     }
     Ok((found, None))

@@ -1,4 +1,5 @@
-//! `analyze`: the payoff table, and what information is worth: the EVPI, the VSS and the value of foresight.
+//! `analyze`: the payoff table, and what information is worth: the EVPI, the VSS, and the value of foresight
+//! and of waiting.
 
 use std::sync::Arc;
 
@@ -9,6 +10,7 @@ use serde_json::{Value, json};
 use super::frontier::payoff_jobs;
 use super::presenting::notes_with_messages;
 use super::question::{Answers, JobList, Question, Work};
+use super::waiting_value::{in_time, value_waiting};
 use crate::case::Case;
 use crate::method::analysis::{cheapest, information_values};
 use crate::method::{NoPlan, Optimizer};
@@ -18,21 +20,26 @@ use crate::options::Selection;
 use crate::planning::{Planner, shortcoming, with_budget};
 use crate::report::{gap_money, gap_note};
 use crate::results::columns::{EMISSIONS, MAIN_FACTS, PROFIT};
-use crate::results::{Analysis, Cell, Document, Finding, Job, Performed, Row, Sheet, Status, Table, difference};
+use crate::results::{
+    Analysis, Cell, Document, Finding, Job, Performed, Row, Sheet, Status, Table, Waiting, difference,
+};
 use crate::tolerances::WIDEST_UNSPOKEN_GAP;
 
 /// The value of information gets the time of this many searches.
 const INFORMATION_AS_SEARCHES: f64 = 3.0;
 
 pub fn work(case: &Case, selection: &Selection) -> Result<Work> {
-    selection.refuse_without_foresight(
-        "a payoff table",
-        "leave it out, and `analyze` gives the least mean both ways",
-    )?;
-    let target = selection.base_target(case, None)?;
+    if case.notice.is_none() {
+        let remedy = "leave it out, and `analyze` gives the least mean both ways";
+        selection.refuse_without_foresight(case, "a payoff table", remedy)?;
+    }
+    let target = Target {
+        foresight: Foresight::Full,
+        ..selection.base_target(case, None)?
+    };
     Ok(Work::new("analyze", selection.stored(case)?, move |planner| {
         say_how_many_searches(planner, &target);
-        let (target, notes) = with_budget(planner, target)?;
+        let (target, notes) = with_fixed_road_map(planner, |planner| with_budget(planner, target))?;
         let mut jobs = payoff_jobs(target)?;
         jobs.push(Job::of_step("evpi", jobs[0].target, &Step::Analysis)?);
         Ok(JobList::new(Analyze, jobs, notes))
@@ -44,6 +51,14 @@ pub fn work(case: &Case, selection: &Selection) -> Result<Work> {
 enum Step {
     /// The value of information. It has a row only if it is to be tried again.
     Analysis,
+}
+
+/// Does some work as if the case had no notice. Only the value of waiting has one.
+fn with_fixed_road_map<T>(planner: &mut Planner, work: impl FnOnce(&mut Planner) -> T) -> T {
+    if planner.case().notice.is_none() {
+        return work(planner);
+    }
+    work(&mut planner.for_derived(&planner.case().with_notice(None)))
 }
 
 fn without_foresight(target: &Target) -> Target {
@@ -70,8 +85,9 @@ fn say_how_many_searches(planner: &Planner, target: &Target) {
         .iter()
         .filter(|scenario| scenario.probability > 0.0)
         .count();
+    let for_waiting = if case.lets_decisions_wait() { 3 } else { 0 };
     // There are three objectives, the least mean, the average scenario, and perhaps a budget to find.
-    let others = 5 + usize::from(target.budget.is_none()) + usize::from(has_tree(case, target));
+    let others = 5 + usize::from(target.budget.is_none()) + usize::from(has_tree(case, target)) + for_waiting;
     settings.monitor.note(format_args!(
         "this takes up to {} searches, {scenarios} of them for single scenarios. --time-limit is for each search, \
          and --deadline for all of them together",
@@ -92,22 +108,45 @@ impl Question for Analyze {
 
     fn perform(&self, planner: &mut Planner, job: &Job) -> Result<Performed> {
         if job.is_search() {
-            return Ok(planner.choose(job)?.into());
+            return Ok(with_fixed_road_map(planner, |planner| planner.choose(job))?.into());
         }
         let has_tree = has_tree(planner.case(), &job.target);
-        // The search on the scenario tree is as hard as all the others together.
-        let share = planner.deadline().share_among(1 + usize::from(has_tree));
-        let mut analysis = match value_information(planner, &job.target)? {
+        let has_notice = planner.case().notice.is_some();
+        // Each search on the scenario tree is as hard as all the others together.
+        let share = planner
+            .deadline()
+            .share_among(1 + usize::from(has_tree) + usize::from(has_notice));
+        let found = with_fixed_road_map(planner, |planner| value_information(planner, &job.target))?;
+        drop(share);
+        let tree_job = Job {
+            target: without_foresight(&job.target),
+            ..job.as_search(&job.id)
+        };
+        let mut analysis = match found {
             Ok(analysis) => analysis,
             // A row without a plan has the job tried again when the run is resumed.
             Err(NoPlan::SearchStopped) => return Ok(planner.without_plan(job, NoPlan::SearchStopped, &[])?.into()),
+            Err(_) if has_notice => {
+                let fixed = Row::without_plan(&tree_job, Status::Infeasible, "no road map has a plan".to_owned());
+                let waiting = value_waiting(planner, &tree_job, &fixed)?;
+                return Ok(Performed::new(Vec::new(), Some(Finding::Waiting(waiting))));
+            }
             Err(_) => return Ok(Performed::default()),
         };
-        drop(share);
-        if has_tree {
-            add_mean_without_foresight(planner, job, &mut analysis)?;
-        } else {
-            analysis.no_foresight_mean = Some(analysis.least_mean);
+
+        analysis.no_foresight_mean = Some(analysis.least_mean);
+        if has_tree || has_notice {
+            let share = planner.deadline().share_among(1 + usize::from(has_notice));
+            let fixed = in_time(planner, &tree_job, |planner| {
+                with_fixed_road_map(planner, |planner| planner.solve(&tree_job))
+            })?;
+            drop(share);
+            if has_notice {
+                analysis.waiting = Some(value_waiting(planner, &tree_job, &fixed)?);
+            }
+            if has_tree {
+                add_mean_without_foresight(fixed, &mut analysis);
+            }
         }
         Ok(Performed::new(Vec::new(), Some(Finding::Analysis(analysis))))
     }
@@ -116,10 +155,17 @@ impl Question for Analyze {
         let analysis = analysis_in(answers);
         let mut notes = notes_with_messages(table, explanations(table));
         notes.extend(analysis.into_iter().flat_map(|analysis| analysis.notes.clone()));
+        let mut facts = facts(table, analysis);
+        let mut sheets = vec![payoff_sheet(table)];
+        if let Some(waiting) = waiting_in(answers) {
+            facts.extend(waiting.facts());
+            sheets.extend(waiting.sheets());
+            notes.extend(waiting.notes.iter().cloned());
+        }
         table.document = Some(Document {
             title: format!("{}: what the uncertainty costs", table.summary.name),
-            facts: facts(table, analysis),
-            sheets: vec![payoff_sheet(table)],
+            facts,
+            sheets,
             notes,
             has_prices: table.summary.has_prices,
             ..Document::default()
@@ -189,33 +235,26 @@ fn value_information(planner: &mut Planner, target: &Target) -> Result<Result<An
             values.unsolved_scenarios
         ));
     }
-    let mean_value_road_map = values
+    let mean_value_policy = values
         .mean_value_design
         .ok()
-        .map(|design| program.period.road_map(&design));
+        .map(|design| program.period.policy(&design));
     Ok(Ok(Analysis {
         least_mean: values.least_mean,
         wait_and_see: values.wait_and_see,
         gap_amount: values.gap_amount,
-        mean_value_open: mean_value_road_map.map(|road_map| case.open_names(&road_map)),
+        mean_value_open: mean_value_policy.map(|policy| case.open_names(&policy)),
         mean_value_mean: values.mean_value_mean,
         no_foresight_mean: None,
         no_foresight_open: None,
+        waiting: None,
         proven: values.proven,
         notes,
     }))
 }
 
-fn add_mean_without_foresight(planner: &mut Planner, job: &Job, analysis: &mut Analysis) -> Result<()> {
-    let job = Job {
-        target: without_foresight(&job.target),
-        ..job.clone()
-    };
-    let row = if planner.deadline().has_passed() {
-        Row::too_late(&job)
-    } else {
-        planner.solve(&job)?.row
-    };
+fn add_mean_without_foresight(row: Row, analysis: &mut Analysis) {
+    analysis.no_foresight_mean = None;
     if let Some(mean) = row.mean() {
         analysis.gap_amount = analysis
             .gap_amount
@@ -231,12 +270,19 @@ fn add_mean_without_foresight(planner: &mut Planner, job: &Job, analysis: &mut A
             .notes
             .push(format!("Without foresight ({}): {message}", row.status.name()));
     }
-    Ok(())
 }
 
 fn analysis_in<'a>(answers: &Answers<'a>) -> Option<&'a Analysis> {
     answers.outcomes.iter().find_map(|outcome| match &outcome.finding {
         Some(Finding::Analysis(analysis)) => Some(analysis),
+        _ => None,
+    })
+}
+
+fn waiting_in<'a>(answers: &Answers<'a>) -> Option<&'a Waiting> {
+    answers.outcomes.iter().find_map(|outcome| match &outcome.finding {
+        Some(Finding::Analysis(analysis)) => analysis.waiting.as_ref(),
+        Some(Finding::Waiting(waiting)) => Some(waiting),
         _ => None,
     })
 }

@@ -12,11 +12,11 @@ use super::as_it_is::{CONTRASTS, HISTORY, history_row, today_row};
 use super::presenting::{bar_lines, bar_of, change_from_first, change_title};
 use super::question::{Answers, JobList, Question, Work};
 use super::settled::Settled;
-use crate::case::{Case, WhatIf, folded};
+use crate::case::{Case, KeptDesign, WhatIf, folded};
 use crate::input::{BASE, TODAY};
 use crate::objectives::{Objective, SPREAD, Target};
 use crate::options::Selection;
-use crate::planning::{KeptDesign, Planner, among_rows_of};
+use crate::planning::{Planner, among_rows_of};
 use crate::report::{Headline, Money, changes, names, printable};
 use crate::results::columns::{BASE_DESIGN_MEAN, MISSES_NOTE};
 use crate::results::{Bar, BarChart, Chart, Figures, Job, Performed, Row, Solved, Status, Table, difference};
@@ -186,8 +186,8 @@ fn what_if_row(outer: &Planner, job: &Job, what_if: &WhatIf, base: Option<&Desig
     let solved = match base {
         Some(base) => {
             outer.ensure_fits(base)?;
-            let kept = KeptDesign::but_for_levels(outer.program.period.road_map(base), outer.program.choices());
-            planner.suggest(&kept.road_map, outer);
+            let kept = outer.commitments_of(base).but_for_levels();
+            planner.suggest(&kept.policy, outer);
             solve_beside(&mut planner, &search, &kept)?
         }
         None => planner.choose(&search)?,
@@ -253,6 +253,9 @@ fn columns_note(table: &Table, target: &Target) -> String {
         note += &format!(", and regret is what that loses{measure} against the {rival} there");
     }
     note += ".";
+    if table.rows.iter().any(|row| row.policy.is_some()) {
+        note += " Only what the base design commits to now is kept, and its later decisions are taken anew.";
+    }
     if table.rows.iter().any(|row| row.variation.misses.is_some()) {
         note = format!("{note} {MISSES_NOTE}");
     }

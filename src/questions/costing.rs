@@ -69,7 +69,7 @@ fn cost_whole(planner: &mut Planner, job: &Job, design: &Design) -> Result<Solve
             Ok(solved)
         }
         Err(lack) => {
-            let open = planner.case().open_names(&planner.program.period.road_map(design));
+            let open = planner.case().open_names(&planner.program.period.policy(design));
             Ok(Row {
                 open,
                 ..Row::without_plan(job, Status::Infeasible, lack)
@@ -97,7 +97,7 @@ fn complete_and_cost(outer: &mut Planner, job: &Job, given: &GivenDesign) -> Res
         return Ok(Row { open, ..searched }.into());
     };
 
-    let design = outer.program.decisions_of(&verified.plan.road_map);
+    let design = outer.program.decisions_of(&verified.plan.policy);
     let mut solved = cost_whole(outer, job, &design)?;
     let has_wide_gap = searched.has_wide_gap();
     if has_wide_gap {

@@ -61,7 +61,7 @@ impl Question for Evaluate {
         let Some(verified) = &solved.plan else {
             return Ok(solved.into());
         };
-        let design = planner.program.decisions_of(&verified.plan.road_map);
+        let design = planner.program.decisions_of(&verified.plan.policy);
         let capacities = capacity_values(planner, job, &design, verified, self.0.capacities)?;
         let evaluation = Evaluation::of(planner.case(), verified, capacities)?;
         Ok(Performed::new(vec![solved], Some(Finding::Evaluation(evaluation))))

@@ -1,20 +1,18 @@
 //! `frontier`: the trade-offs between the mean, its spread and the risk, with no goals given.
 
-use std::cmp::Ordering;
-
 use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
+use super::front_rows::keep_front;
 use super::question::{Answers, JobList, Question, Work};
-use super::{emissions, operable_front};
+use super::{emissions, operable_front, tree_frontier};
 use crate::case::Case;
-use crate::method::pareto::dominance::{spread_out, undominated};
 use crate::method::pareto::frontier::{Scalarization, inner_targets, payoff_objectives, payoff_table};
-use crate::objectives::{Point, Recourse, Target};
+use crate::objectives::{Recourse, Target};
 use crate::options::{FrontierOptions, Selection};
 use crate::planning::{Planner, with_budget};
-use crate::results::{Job, JobKind, Row, Status, Table, TradeOff};
+use crate::results::{Job, JobKind, Table, TradeOff};
 
 /// A frontier spends at most this share of a deadline on choosing its points.
 const SHARE_FOR_CHOOSING_POINTS: f64 = 0.5;
@@ -23,7 +21,13 @@ const SHARE_FOR_THE_ENDS: f64 = 0.7;
 
 /// The settings that all of a frontier's points share.
 pub fn target(case: &Case, selection: &Selection, options: &FrontierOptions) -> Result<Target> {
-    selection.refuse_without_foresight("a frontier", "use `scdgen run --minimize mean` or `--minimize cvar`")?;
+    match options.spread {
+        TradeOff::Cvar => {}
+        TradeOff::Emissions => {
+            selection.refuse_without_foresight(case, "a frontier of emissions", "give --spread cvar")?
+        }
+        _ => selection.refuse_without_foresight(case, "a frontier of the variance", "give --spread cvar")?,
+    }
     let mut target = Target {
         spread: options.spread.spread(),
         ..selection.base_target(case, None)?
@@ -64,9 +68,15 @@ pub fn work(case: &Case, selection: &Selection, options: &FrontierOptions, point
     if let Some(share) = within {
         stored["within"] = json!(share);
     }
+    if !target.foresight.is_full() {
+        stored["foresight"] = json!(target.foresight);
+    }
     Ok(Work::new("frontier", stored, move |planner| {
         if spread == TradeOff::Emissions {
             return emissions::list_jobs(planner, target, points);
+        }
+        if !target.foresight.is_full() {
+            return tree_frontier::list_jobs(planner, target, points, scalarization, within);
         }
         let (target, notes) = with_budget(planner, target)?;
         match target.recourse {
@@ -134,30 +144,11 @@ impl Question for Frontier {
         json!({ "frontier": self })
     }
 
-    /// It keeps undominated rows that are well spread, in order of mean.
     fn present(&self, table: &mut Table, answers: &Answers) {
-        let target = &answers.jobs[0].target;
-        let (planned, mut others): (Vec<Row>, Vec<Row>) = table.rows.drain(..).partition(|row| row.figures.is_some());
-        let planned = pick(&planned, target, |points| undominated(target, points));
-        let mut planned = pick(&planned, target, |points| spread_out(target, points, self.points));
-        planned.sort_by(|one, other| one.mean().partial_cmp(&other.mean()).unwrap_or(Ordering::Equal));
-        if !planned.is_empty() {
-            others.retain(|row| row.status != Status::Infeasible);
-        }
-        table.rows = [planned, others].concat();
-        table.mark_dominated();
+        keep_front(table, &answers.jobs[0].target, self.points);
     }
 
     fn expects_infeasible_rows(&self) -> bool {
         true
     }
-}
-
-/// The rows whose places `choose` picks from their points. Each must have a plan.
-fn pick(rows: &[Row], target: &Target, choose: impl Fn(&[Point]) -> Vec<usize>) -> Vec<Row> {
-    let points: Vec<Point> = rows
-        .iter()
-        .filter_map(|row| Some(row.figures?.point(target.spread)))
-        .collect();
-    choose(&points).into_iter().map(|place| rows[place].clone()).collect()
 }

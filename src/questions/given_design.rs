@@ -6,9 +6,11 @@ use anyhow::{Result, bail, ensure};
 use serde::{Deserialize, Serialize};
 
 use crate::case;
-use crate::case::{Case, Choice, ChoiceRecord, NetworkDesign, RoadMap, SizeId, Standing, name_with_size};
+use crate::case::{
+    Case, Choice, ChoiceRecord, KeptDesign, NetworkDesign, Policy, Remarks, RoadMap, SizeId, Standing, name_with_size,
+};
 use crate::derive::Requirement;
-use crate::input::{TableInput, design_of_records, read_design};
+use crate::input::{BranchRows, TableInput, design_of_records, read_design};
 use crate::monitor::Monitor;
 use crate::two_stage::Design;
 
@@ -47,7 +49,9 @@ impl GivenDesign {
     /// The sizes that it opens, or may open.
     pub fn sizes(&self, case: &Case) -> BTreeSet<SizeId> {
         match self {
-            Self::Whole(design) | Self::Unlevelled(design) => RoadMap::of(case, &case.choices(), design).open_sizes(),
+            Self::Whole(design) | Self::Unlevelled(design) => {
+                Policy::of(&case.decision_tree(), &case.choices(), design).open_sizes()
+            }
             Self::Sizes(sizes) => case.sizes.keys().filter(|size| sizes[size.0]).collect(),
         }
     }
@@ -62,21 +66,18 @@ impl GivenDesign {
             }
             Self::Whole(design) | Self::Unlevelled(design) => design,
         };
-        ensure!(
-            design.len() == choices.len() * case.periods.len(),
-            "the design is of another case"
-        );
-        let road_map = RoadMap::of(case, &choices, design);
+        let tree = case.decision_tree();
+        ensure!(design.len() == tree.decision_count(), "the design is of another case");
+        let policy = Policy::of(&tree, &choices, design);
         let lacks_level = |size: SizeId| {
-            road_map
-                .0
-                .iter()
+            policy
+                .designs()
                 .any(|design| design.has(Choice::Open(size)) && design.level_of(size).is_none())
         };
         let is_given = |choice: &Choice| !matches!(*choice, Choice::Level(size, _) if lacks_level(size));
         let given = choices.iter().copied().filter(is_given).collect();
         let mut narrowed = case.clone();
-        narrowed.restrictions.kept = Some((road_map, given));
+        narrowed.restrictions.kept = Some(KeptDesign::throughout(policy, given));
         Ok(narrowed)
     }
 }
@@ -195,15 +196,16 @@ impl OpenSizes {
         let allowed_count = self.allowed.iter().filter(|&&is_allowed| is_allowed).count();
         let are_sizes_settled = self.first_sizes.0.len() == allowed_count;
         let is_forced = |size: SizeId| case.facilities[case.sizes[size].facility].standing == Standing::Open;
-        let is_timing_settled = case.periods.len() == 1 || self.first_sizes.open_sizes().all(is_forced);
+        let is_timing_settled =
+            (case.periods.len() == 1 && !case.lets_decisions_wait()) || self.first_sizes.open_sizes().all(is_forced);
 
         let design = case.with_forced_contracts(self.first_sizes).with_closings(case);
-        let road_map = RoadMap::unchanging(case, &design);
+        let policy = Policy::from(RoadMap::unchanging(case, &design));
         let broken_rule = if is_timing_settled {
-            case.broken_rule(&road_map)
+            case.broken_rule(&policy)
         } else {
             // A rule that this timing breaks may well be kept by another timing.
-            case.without(Requirement::Rules).broken_rule(&road_map)
+            case.without(Requirement::Rules).broken_rule(&policy)
         };
         if let Some(rule) = broken_rule {
             bail!("--open: this design isn't allowed: {rule}");
@@ -213,7 +215,7 @@ impl OpenSizes {
         let is_site_choice =
             |choice: &Choice| matches!(choice, Choice::Open(_) | Choice::Close(_)) || choice.is_implied();
         if are_sizes_settled && is_timing_settled && choices.iter().all(is_site_choice) {
-            Ok(GivenDesign::Whole(road_map.among(case, &choices)))
+            Ok(GivenDesign::Whole(policy.among(case, &case.decision_tree(), &choices)))
         } else {
             Ok(GivenDesign::Sizes(self.allowed))
         }
@@ -230,23 +232,58 @@ impl NamedDesign {
         self.table.is_some() || self.records.is_some()
     }
 
+    /// The policy that it lists, if it lists one.
+    fn listed_policy(&self, case: &Case, branch_rows: BranchRows) -> Option<Result<(Policy, Remarks)>> {
+        if let Some(table) = &self.table {
+            return Some(read_design(table, case, branch_rows));
+        }
+        let mut records = self.records.clone()?;
+        records.retain(|record| branch_rows == BranchRows::Read || record.scenarios.is_empty());
+        Some(design_of_records(&records, case))
+    }
+
+    /// The longest notice that a policy can be followed with. `None` for a fixed road map, and for a design that has a
+    /// mistake, which [`Self::resolve`] reports.
+    pub fn longest_notice(&self, case: &Case) -> Option<usize> {
+        let (policy, _) = self.listed_policy(case, BranchRows::Read)?.ok()?;
+        if policy.is_fixed() {
+            return None;
+        }
+        let is_enough = |&notice: &usize| case.with_notice(Some(notice)).foreseeing_decision(&policy).is_none();
+        Some((0..case.periods.len()).rev().find(is_enough).unwrap_or(0))
+    }
+
     /// Facilities with the status `open` are always in a design that `--open` names.
     pub fn resolve(&self, case: &Case, monitor: &Monitor) -> Result<GivenDesign> {
-        let (road_map, remarks) = match (&self.table, &self.records) {
-            (Some(table), _) => read_design(table, case)?,
-            (None, Some(records)) => design_of_records(records, case)?,
-            (None, None) => return OpenSizes::of(&self.open, case, monitor)?.into_design(case),
+        self.resolve_within(case, case.periods.len(), monitor)
+    }
+
+    /// As [`Self::resolve`], where only so many of the first periods count. They must be the same in every scenario, so
+    /// the design may be of a case with other scenarios.
+    pub fn resolve_within(&self, case: &Case, periods: usize, monitor: &Monitor) -> Result<GivenDesign> {
+        let is_whole = periods == case.periods.len();
+        let branch_rows = if is_whole {
+            BranchRows::Read
+        } else {
+            BranchRows::Skipped
         };
+        let Some(listed) = self.listed_policy(case, branch_rows) else {
+            return OpenSizes::of(&self.open, case, monitor)?.into_design(case);
+        };
+        let (policy, remarks) = listed?;
         remarks.pass_on(self.is_strict, monitor)?;
 
-        if let Some(rule) = case.broken_rule(&road_map) {
+        let fault = case
+            .broken_rule_within(&policy, periods)
+            .or_else(|| case.foreseeing_decision(&policy));
+        if let Some(fault) = fault {
             let place = self.table.as_ref().map_or("design", TableInput::name);
-            bail!("{place}: this design isn't allowed: {rule}");
+            bail!("{place}: this design isn't allowed: {fault}");
         }
-        let choices = case.choices();
-        if case.missing_level(&road_map).is_some() {
-            return Ok(GivenDesign::Unlevelled(road_map.among(case, &choices)));
+        let bits_of = |policy: &Policy| policy.among(case, &case.decision_tree(), &case.choices());
+        if is_whole && case.missing_level(&policy).is_some() {
+            return Ok(GivenDesign::Unlevelled(bits_of(&policy)));
         }
-        Ok(GivenDesign::Whole(road_map.with_top_levels(case).among(case, &choices)))
+        Ok(GivenDesign::Whole(bits_of(&policy.with_top_levels(case))))
     }
 }

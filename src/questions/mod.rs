@@ -10,6 +10,7 @@ mod costing;
 mod emissions;
 pub mod evaluate;
 pub mod explore;
+mod front_rows;
 pub mod frontier;
 mod given_design;
 pub mod greenfield;
@@ -22,6 +23,8 @@ pub mod run;
 mod settled;
 pub mod stress;
 pub mod sweep;
+mod tree_frontier;
+mod waiting_value;
 
 use serde_json::{Value, from_value};
 
@@ -36,6 +39,7 @@ pub fn stored_as(name: &str, settings: Value) -> Option<Box<dyn Question>> {
         "rows" => Box::new(run::Run),
         "alternatives" => Box::new(alternatives::Alternatives),
         "frontier" => Box::new(from_value::<frontier::Frontier>(settings).ok()?),
+        "tree_frontier" => Box::new(from_value::<tree_frontier::TreeFrontier>(settings).ok()?),
         "operable_front" => Box::new(from_value::<operable_front::OperableFront>(settings).ok()?),
         "emissions_frontier" => Box::new(emissions::EmissionsFrontier),
         "evaluation" => Box::new(evaluate::Evaluate(from_value(settings).ok()?)),

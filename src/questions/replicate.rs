@@ -1,5 +1,7 @@
 //! `replicate`: a design checked on fresh samples, with confidence intervals (Mak, Morton and Wood, 1999).
 
+use std::collections::BTreeSet;
+
 use anyhow::{Context, Result, bail, ensure};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -11,10 +13,11 @@ use super::given_design::{GivenDesign, NamedDesign};
 use super::intervals::{intervals, miss_intervals};
 use super::presenting::notes_with_messages;
 use super::question::{Answers, JobList, Question, Work, no_branching_note};
-use crate::case::{Case, ChoiceRecord, DecisionTree, RoadMap};
+use crate::case::{Case, ChoiceRecord, DecisionTree, KeptDesign, NetworkDesign};
+use crate::derive::Draw;
 use crate::monitor::Monitor;
 use crate::objectives::{Objective, Probabilities};
-use crate::options::{Draw, Selection};
+use crate::options::Selection;
 use crate::planning::{NearestPlan, Planner, figures};
 use crate::results::{
     CaseSummary, Cell, Document, Finding, Job, NearTrial, Performed, Row, Sheet, SiteSummary, Status, Table, Trial,
@@ -58,7 +61,7 @@ pub fn work(case: &Case, options: ReplicationOptions, monitor: &Monitor) -> Resu
     }
     let search = selection.sole_job(case)?;
     let given = if design.is_given() {
-        Some(design.resolve(case, monitor)?)
+        Some(design.resolve_within(case, case.committed_periods(), monitor)?)
     } else {
         None
     };
@@ -68,6 +71,7 @@ pub fn work(case: &Case, options: ReplicationOptions, monitor: &Monitor) -> Resu
     };
     let options = json!({
         "scenarios": draw.scenarios,
+        "branches": Some(&draw.branches).filter(|branches| !branches.is_empty()),
         "replications": replications,
         "seed": draw.seed,
         "confidence": confidence,
@@ -78,7 +82,7 @@ pub fn work(case: &Case, options: ReplicationOptions, monitor: &Monitor) -> Resu
 
     Ok(Work::new("replicate", options, move |planner| {
         let candidate = candidate(planner, &search, given)?;
-        let choices = planner.case().records_of(&planner.program.period.road_map(&candidate));
+        let question = Replicate::of(planner, &candidate, confidence);
         let target = search.target.minimizing(Objective::Mean)?;
         let mut seeds = ChaCha8Rng::seed_from_u64(draw.seed);
         let mut jobs = Vec::new();
@@ -90,7 +94,7 @@ pub fn work(case: &Case, options: ReplicationOptions, monitor: &Monitor) -> Resu
             jobs.push(Job::of_step(format!("r{number}"), target, &step)?);
         }
         let note = no_branching_note(planner.case(), &target);
-        Ok(JobList::new(Replicate { confidence, choices }, jobs, note))
+        Ok(JobList::new(question, jobs, note))
     }))
 }
 
@@ -118,13 +122,13 @@ fn completed_design(planner: &mut Planner, search: &Job) -> Result<Design> {
     let attempt = |relaxed: &Case| Ok(planner.for_derived(relaxed).solve(&cheapest)?.plan);
     let nearest = NearestPlan::find(planner.case(), planner, attempt)?;
     let verified = nearest.as_ref().and_then(NearestPlan::plan).ok_or(no_plan)?;
-    Ok(planner.program.decisions_of(&verified.plan.road_map))
+    Ok(planner.program.decisions_of(&verified.plan.policy))
 }
 
 fn chosen_design(planner: &mut Planner, search: &Job) -> Result<Design> {
     let solved = planner.choose(search)?;
     match solved.plan {
-        Some(verified) => Ok(planner.program.decisions_of(&verified.plan.road_map)),
+        Some(verified) => Ok(planner.program.decisions_of(&verified.plan.policy)),
         None => bail!(
             "the first sample has no plan: {}",
             solved.row.message.unwrap_or_default()
@@ -145,6 +149,9 @@ pub struct Replicate {
     /// The candidate's choices. The first release stored only its bits, in each job.
     #[serde(default)]
     choices: Vec<ChoiceRecord>,
+    /// Where decisions can wait, the facilities that it commits to now. Its choices are then only those taken now.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    committed: Option<Vec<String>>,
 }
 
 impl Question for Replicate {
@@ -158,22 +165,22 @@ impl Question for Replicate {
 
     fn perform(&self, outer: &mut Planner, job: &Job) -> Result<Performed> {
         let Step::Replication { seed, candidate } = job.step()?;
-        let (sampler, scenarios) = outer.sampling.context("a replication needs a case to sample from")?;
-        let case = sampler.draw(scenarios, seed)?;
+        let (sampler, draw) = outer.sampling.context("a replication needs a case to sample from")?;
+        let case = sampler.draw_as(&Draw { seed, ..draw.clone() })?;
         let mut planner = outer.for_derived(&case);
         outer.ensure_fits(&candidate)?;
-        let road_map = outer.program.period.road_map(&candidate);
-        planner.suggest(&road_map, outer);
+        let kept = outer.commitments_of(&candidate);
+        planner.suggest(&kept.policy, outer);
         let best = planner.solve(job)?;
 
         let population = Probabilities::new(case.probabilities().to_vec(), 1.0);
-        let plan = planner.plan_of(job, &road_map)?;
+        let plan = planner.plan_keeping(job, &kept)?;
         let trial = Trial {
             bound: best.bound,
             nearest: if plan.is_some() {
                 None
             } else {
-                near_trial(&planner, job, &road_map)?
+                near_trial(&planner, job, &kept)?
             },
             candidate: plan.map(|plan| figures(&population, &plan, &plan.costs(), &job.target)),
         };
@@ -184,6 +191,7 @@ impl Question for Replicate {
             flows: Vec::new(),
             design: Vec::new(),
             periods: Vec::new(),
+            policy: None,
             detail: None,
             ..best.row
         };
@@ -223,11 +231,16 @@ impl Question for Replicate {
                  of the samples. Its relaxed mean is that of missing as little as it can, with no charge for what is missed."
             ),
         };
+        let on_waiting = self.committed.is_some().then(|| {
+            "Only what must be decided now is fixed, and the later decisions are solved on each fresh tree. They fit that \
+             tree, so one with few branches flatters the mean."
+                .to_owned()
+        });
         table.document = Some(Document {
             title: format!("{}: a design checked out of sample", table.summary.name),
             facts,
             sheets: vec![samples_sheet(&samples), candidate.design_sheet()],
-            notes: notes_with_messages(table, [note]),
+            notes: notes_with_messages(table, [note].into_iter().chain(on_waiting)),
             has_prices: table.summary.has_prices,
             ..Document::default()
         });
@@ -247,9 +260,9 @@ impl Question for Replicate {
     }
 }
 
-fn near_trial(planner: &Planner, job: &Job, candidate: &RoadMap) -> Result<Option<NearTrial>> {
+fn near_trial(planner: &Planner, job: &Job, candidate: &KeptDesign) -> Result<Option<NearTrial>> {
     let case = planner.case();
-    let attempt = |relaxed: &Case| planner.for_derived(relaxed).plan_of(job, candidate);
+    let attempt = |relaxed: &Case| planner.for_derived(relaxed).plan_keeping(job, candidate);
     let Some(nearest) = NearestPlan::find(case, planner, attempt)? else {
         return Ok(None);
     };
@@ -261,6 +274,19 @@ fn near_trial(planner: &Planner, job: &Job, candidate: &RoadMap) -> Result<Optio
 }
 
 impl Replicate {
+    fn of(planner: &Planner, candidate: &Design, confidence: f64) -> Self {
+        let case = planner.case();
+        let kept = planner.commitments_of(candidate);
+        let designs = &kept.policy.first_road_map().0.raw[..kept.periods];
+        let sizes: BTreeSet<_> = designs.iter().flat_map(NetworkDesign::open_sizes).collect();
+        let names = sizes.into_iter().map(|size| case.size_name(size));
+        Self {
+            confidence,
+            choices: case.committed(case.records_of(&kept.policy)),
+            committed: (!planner.is_for_all_periods(&kept)).then(|| names.collect()),
+        }
+    }
+
     /// A row that holds only the candidate's design.
     fn candidate_row(&self, job: &Job, summary: &CaseSummary) -> Row {
         let bits = job
@@ -281,7 +307,7 @@ impl Replicate {
             .map(|(_, name)| name)
             .collect();
         Row {
-            open,
+            open: self.committed.clone().unwrap_or(open),
             design: self.choices.clone(),
             ..Row::without_plan(job, Status::Feasible, String::new())
         }

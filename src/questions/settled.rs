@@ -34,7 +34,7 @@ impl Settled {
         let started = Instant::now();
         let Solved { row, plan, .. } = search(planner)?;
         Ok(plan.map(|verified| Self {
-            design: planner.program.decisions_of(&verified.plan.road_map),
+            design: planner.program.decisions_of(&verified.plan.policy),
             status: row.status,
             gap: row.gap,
             gap_amount: row.gap_amount,

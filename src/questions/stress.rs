@@ -1,6 +1,7 @@
 //! `stress`: a design with each of its suppliers and facilities taken out in turn, the worst first.
 
 use std::cmp::Ordering;
+use std::collections::BTreeSet;
 
 use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
@@ -94,11 +95,14 @@ fn outage_jobs(planner: &Planner, base: &Job, design: &Design) -> Result<Vec<Job
         .suppliers
         .keys()
         .filter(|&supplier| case.suppliers[supplier].standing != Standing::Closed);
-    let open_sizes = planner.program.period.road_map(design).open_sizes();
-    let facilities = open_sizes.into_iter().map(|size| case.sizes[size].facility);
+    let open_sizes = planner.program.period.policy(design).open_sizes();
+    let facilities: BTreeSet<_> = open_sizes.into_iter().map(|size| case.sizes[size].facility).collect();
 
     let mut jobs = Vec::new();
-    for site in suppliers.map(Site::Supplier).chain(facilities.map(Site::Facility)) {
+    for site in suppliers
+        .map(Site::Supplier)
+        .chain(facilities.into_iter().map(Site::Facility))
+    {
         let name = case.site_name(site);
         let mut id = format!("without {name}");
         if site.facility().is_none() && case.facilities.iter().any(|facility| same_name(&facility.name, name)) {
@@ -150,13 +154,19 @@ fn outage_row(outer: &Planner, job: &Job, position: usize, design: &Design) -> R
     let intact = outer.case();
     let site = intact.sites().nth(position).context("the site is of another case")?;
     let case = intact.with_failure(site);
-    let mut solved = match outer.for_derived(&case).evaluate(job, design)? {
-        Ok(solved) => solved,
-        Err(lack) => Row::without_plan(job, Status::Infeasible, lack).into(),
+    let kept = outer.commitments_of(design);
+    let mut planner = outer.for_derived(&case);
+    let mut solved = if outer.is_for_all_periods(&kept) {
+        match planner.evaluate(job, &planner.program.decisions_of(&kept.policy))? {
+            Ok(solved) => solved,
+            Err(lack) => Row::without_plan(job, Status::Infeasible, lack).into(),
+        }
+    } else {
+        // The policy's branches are those of a future without this outage, so only its commitments can be kept.
+        planner.search_keeping(&job.as_search(&job.id), &kept)?
     };
-    if solved.plan.is_none() {
-        let road_map = outer.program.period.road_map(design);
-        let attempt = |relaxed: &Case| outer.for_derived(relaxed).plan_of(job, &road_map);
+    if solved.row.status == Status::Infeasible {
+        let attempt = |relaxed: &Case| outer.for_derived(relaxed).plan_keeping(job, &kept);
         if let Some(nearest) = NearestPlan::find(&case, outer, attempt)? {
             nearest.note_in(&mut solved.row, &case);
         }
@@ -212,10 +222,12 @@ fn document(table: &Table) -> Option<Document> {
     let columns = line(base).into_iter().map(|(name, _)| name);
     let sheet = Sheet::of_lines("sites", "With one site out", columns, outages.iter().map(line));
 
-    let mut notes = vec![
-        "Each site is out in every period and scenario. Its fixed costs are still paid, and the design stays as it is."
-            .to_owned(),
-    ];
+    let how = if base.policy.is_some() {
+        "What the policy commits to now stays as it is, and its later decisions are taken anew."
+    } else {
+        "Its fixed costs are still paid, and the design stays as it is."
+    };
+    let mut notes = vec![format!("Each site is out in every period and scenario. {how}")];
     if outages.iter().any(|row| row.status == Status::Infeasible) {
         let note = "Where the design then has no plan, the fill rate is that without the relaxed requirements, or else \
                     the highest that can be reached.";

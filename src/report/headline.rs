@@ -229,6 +229,18 @@ impl<'t> Headline<'t> {
         }
     }
 
+    /// The first of a policy's later decisions that has a short trigger, if there is one.
+    fn first_trigger(&self) -> Option<String> {
+        let mut steps = self.row.policy.as_ref()?.steps.iter();
+        let step = steps.find(|step| step.is_of_sites && !step.condition.is_empty() && !step.lists_branches)?;
+        Some(format!(
+            "If {}, which has a chance of {}, {}",
+            printable(&step.condition),
+            percent(step.chance),
+            printable(&step.dated_action())
+        ))
+    }
+
     fn trades_emissions(&self) -> bool {
         self.table.trade_off == TradeOff::Emissions
     }
@@ -253,7 +265,7 @@ impl<'t> Headline<'t> {
         })
     }
 
-    /// The other plan that gains most in safety or in emissions for its money, or else the largest cost.
+    /// The other plan that gains most in safety or in emissions for its money, or else a trigger or the largest cost.
     pub fn safer_plan(&self) -> String {
         let safer = self.table.rows.iter().filter_map(|row| self.as_safer_plan(row));
         // The ratios of gain to price are multiplied out, as a price may be 0.
@@ -265,7 +277,7 @@ impl<'t> Headline<'t> {
             price,
         }) = best
         else {
-            return self.largest_cost();
+            return self.first_trigger().unwrap_or_else(|| self.largest_cost());
         };
         let how = if row.choices() == self.row.choices() {
             "the same design".to_owned()

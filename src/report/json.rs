@@ -18,6 +18,9 @@ pub fn table(table: &Table) -> Result<String> {
         if !table.summary.periods.is_empty() {
             line["road_map"] = objects(&PeriodFigures::sheet(&row.periods));
         }
+        if let Some(policy) = &row.policy {
+            line["policy"] = objects(&policy.sheet());
+        }
         rows.push(line);
     }
 

@@ -1,6 +1,7 @@
 //! Numbers rounded for people to read.
 
 use crate::text::exact;
+pub use crate::text::grouped;
 use crate::tolerances::{INVISIBLE_SHARE, SMALLEST_PLAIN_FRACTION};
 
 /// These digits are enough to tell plans apart that differ by a hundredth of a percent, whatever the unit of money.
@@ -114,25 +115,6 @@ pub fn typical(values: &[f64]) -> f64 {
         .collect();
     sizes.sort_by(f64::total_cmp);
     sizes.get(sizes.len() / 2).copied().unwrap_or(0.0)
-}
-
-/// The value with commas between thousands. One that rounds to 0 has no minus sign.
-pub fn grouped(value: f64, decimals: usize) -> String {
-    let digits = format!("{:.decimals$}", value.abs());
-    let (whole, fraction) = digits.split_at(digits.find('.').unwrap_or(digits.len()));
-    let is_negative = value < 0.0 && digits.contains(|digit| matches!(digit, '1'..='9'));
-    let mut text = String::new();
-    if is_negative {
-        text.push('-');
-    }
-    for (index, digit) in whole.chars().enumerate() {
-        let digits_left = whole.len() - index;
-        if index > 0 && digits_left.is_multiple_of(3) {
-            text.push(',');
-        }
-        text.push(digit);
-    }
-    text + fraction
 }
 
 /// A share as a percentage that is 0% or 100% only when the share is.

@@ -284,7 +284,11 @@ impl Page {
 fn is_redundant(sheet: &Sheet) -> bool {
     match sheet.key {
         // A design that only opens facilities is among the facts already.
-        "design" => sheet.rows.iter().all(|row| row[0] == Cell::Text("open".to_owned())),
+        "design" if !sheet.columns.contains(&"scenarios") => {
+            sheet.rows.iter().all(|row| row[0] == Cell::Text("open".to_owned()))
+        }
+        // Its lists of scenarios are for scripts, and people get the policy in words.
+        "design" => true,
         // With one product, the cost to serve is the same as in the sheet of customers.
         "cost_to_serve" => sheet.column("product").all(|cell| *cell == Cell::Blank),
         _ => false,

@@ -70,10 +70,12 @@ fn fit_as_headings(facilities: &[String]) -> bool {
 }
 
 fn page(table: &Table, mut grids: Vec<PageTable>) -> Page {
+    grids.extend(road_map::policy_grid(table));
     grids.extend(road_map::grid(table));
     grids.extend(sheet_grids(table));
 
     let mut notes = notes(table);
+    notes.extend(road_map::policy_note(table));
     notes.extend(road_map::note(table));
 
     Page {

@@ -3,7 +3,7 @@
 use super::text::printable;
 use crate::case::name_with_size;
 use crate::input::listed;
-use crate::results::{CaseSummary, PeriodFigures, Row, SiteSummary, Variation};
+use crate::results::{CaseSummary, PeriodFigures, PolicyOutline, Row, SiteSummary, Variation};
 
 /// A list such as "A, B and C", or the first few "and 20 more".
 pub fn names(names: &[impl AsRef<str>]) -> String {
@@ -59,8 +59,24 @@ fn later_sizes(row: &Row) -> Vec<String> {
         .collect()
 }
 
+/// What a policy asks of a director today.
+fn commitments(policy: &PolicyOutline) -> String {
+    let now = policy
+        .steps
+        .iter()
+        .filter(|step| step.is_of_sites && step.known.is_none());
+    let actions: Vec<String> = now.map(|step| printable(&step.dated_action())).collect();
+    if actions.is_empty() {
+        return "commit to no facility yet".to_owned();
+    }
+    format!("{}, and let the later decisions wait", actions.join("; "))
+}
+
 /// What must be done to have a row's facilities, and when.
 pub fn action(row: &Row, summary: &CaseSummary) -> String {
+    if let Some(policy) = &row.policy {
+        return commitments(policy);
+    }
     let mut kept = Vec::new();
     let mut resized = Vec::new();
     let mut opened = Vec::new();

@@ -6,10 +6,11 @@ use super::row::Row;
 use super::table::Table;
 use super::variation::difference;
 use crate::case::{ChoiceRecord, name_with_size};
+use crate::text::joined;
 use crate::tolerances::TIE;
 
-/// The periods in which a facility is open, by the name that `open` gives it.
-fn open_periods<'r>(row: &'r Row, name: &str) -> BTreeSet<&'r str> {
+/// The periods and scenarios in which a facility is open, by the name that `open` gives it.
+fn open_periods<'r>(row: &'r Row, name: &str) -> BTreeSet<(&'r str, &'r [String])> {
     let mut periods = BTreeSet::new();
     for choice in &row.design {
         // The test of the prefix saves making the name of every other facility.
@@ -17,7 +18,7 @@ fn open_periods<'r>(row: &'r Row, name: &str) -> BTreeSet<&'r str> {
             continue;
         }
         if choice.site == name || name_with_size(&choice.site, &choice.size) == name {
-            periods.insert(choice.period.as_str());
+            periods.insert((choice.period.as_str(), choice.scenarios.as_slice()));
         }
     }
     periods
@@ -133,7 +134,7 @@ impl Table {
 
     /// A whole sentence, such as "A and B are chosen in every what-if."
     pub(crate) fn always_open_note(&self, every: &str) -> String {
-        self.always_open_clause(every, joined_with_and) + "."
+        self.always_open_clause(every, |names| joined(names, "and")) + "."
     }
 
     /// A clause such as "A and B are chosen at every value". `listed` joins the names.
@@ -144,12 +145,5 @@ impl Table {
             1 => format!("{} is chosen {every}", listed(&names)),
             _ => format!("{} are chosen {every}", listed(&names)),
         }
-    }
-}
-
-fn joined_with_and(names: &[String]) -> String {
-    match names {
-        [others @ .., last] if !others.is_empty() => format!("{} and {last}", others.join(", ")),
-        _ => names.concat(),
     }
 }

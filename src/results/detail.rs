@@ -1,9 +1,11 @@
 //! What the HTML report shows of a plan beyond its figures: costs by kind, utilisation, and flows.
 
+use std::collections::HashSet;
+
 use indexmap::IndexSet;
 use serde::{Deserialize, Serialize};
 
-use crate::case::{Case, FacilityId, LaneId, PeriodId, ProductId, SizeId};
+use crate::case::{Case, Choice, FacilityId, LaneId, PeriodId, Policy, ProductId, SizeId};
 use crate::ids::ScenarioId;
 use crate::model::{ScenarioBreakdown, VerifiedPlan};
 
@@ -38,44 +40,59 @@ pub struct PlanDetail {
     pub scenario_flows: Vec<(usize, Vec<f32>)>,
 }
 
-/// The expected and the highest share of a size's capacity that is used in one period. `None` where that capacity is
-/// unlimited or 0 in every scenario.
-pub fn shares_used(case: &Case, verified: &VerifiedPlan, size: SizeId, period: PeriodId) -> Option<(f64, f64)> {
-    let size = &case.sizes[size];
+/// The probability that a size is open in a period.
+pub fn chance_of_being_open(case: &Case, policy: &Policy, size: SizeId, period: PeriodId) -> f64 {
+    let road_maps = policy.with_probabilities(case).into_iter();
+    let open = road_maps.filter(|(road_map, _)| road_map.0[period].has(Choice::Open(size)));
+    open.map(|(_, probability)| probability).sum()
+}
+
+/// The expected and the highest share of a size's capacity that is used in one period, over the scenarios in which it is
+/// open. `None` where that capacity is unlimited or 0 in each of them.
+pub fn shares_used(case: &Case, verified: &VerifiedPlan, id: SizeId, period: PeriodId) -> Option<(f64, f64)> {
+    let policy = &verified.plan.policy;
+    let chance = chance_of_being_open(case, policy, id, period).max(f64::MIN_POSITIVE);
+    let size = &case.sizes[id];
     let mut shares = None;
-    for (scenario, breakdown) in case.scenarios.iter().zip(&verified.breakdowns) {
+    for ((scenario_id, scenario), breakdown) in case.scenarios.iter_enumerated().zip(&verified.breakdowns) {
         let capacity = size.capacity.during(scenario.when(period));
-        if capacity.is_normal() {
+        if capacity.is_normal() && policy.design(scenario_id, period).has(Choice::Open(id)) {
             let share = breakdown.0[period].loads[size.facility] / capacity;
             let (mean, peak) = shares.unwrap_or((0.0, 0.0));
-            shares = Some((mean + scenario.probability * share, share.max(peak)));
+            shares = Some((mean + scenario.probability / chance * share, share.max(peak)));
         }
     }
     shares
 }
 
 fn utilisation(case: &Case, verified: &VerifiedPlan, id: FacilityId) -> Option<Utilisation> {
-    let mut means = Vec::new();
+    let mut weighted_means = 0.0;
+    let mut weights = 0.0;
     let mut peaks = Vec::new();
-    for (period, design) in verified.plan.road_map.0.iter_enumerated() {
-        if let Some(size) = design.size_of(case, id)
-            && let Some((mean, peak)) = shares_used(case, verified, size, period)
-        {
-            means.push(mean);
-            peaks.push(peak);
+    for period in case.periods.keys() {
+        for size in case.facilities[id].sizes() {
+            let chance = chance_of_being_open(case, &verified.plan.policy, size, period);
+            if chance > 0.0
+                && let Some((mean, peak)) = shares_used(case, verified, size, period)
+            {
+                weighted_means += chance * mean;
+                weights += chance;
+                peaks.push(peak);
+            }
         }
     }
 
     let peak = peaks.into_iter().reduce(f64::max)?;
     Some(Utilisation {
         site: case.position(id.into()),
-        mean: means.iter().sum::<f64>() / means.len() as f64,
+        mean: weighted_means / weights,
         peak,
     })
 }
 
-/// Orders the scenarios: the most and the least expensive, the likeliest, and then the others by falling cost.
-fn scenarios_by_interest(case: &Case, costs: &[f64]) -> IndexSet<usize> {
+/// Orders the scenarios: the most and the least expensive, the likeliest, one for each road map, and then the others by
+/// falling cost.
+fn scenarios_by_interest(case: &Case, policy: &Policy, costs: &[f64]) -> IndexSet<usize> {
     let mut by_cost: Vec<usize> = (0..costs.len()).collect();
     by_cost.sort_by(|&a, &b| costs[b].total_cmp(&costs[a]));
 
@@ -90,6 +107,12 @@ fn scenarios_by_interest(case: &Case, costs: &[f64]) -> IndexSet<usize> {
     order.extend(by_cost.first().copied());
     order.extend(by_cost.last().copied());
     order.extend(likeliest.copied());
+    let mut followed = HashSet::new();
+    order.extend(
+        by_cost
+            .iter()
+            .filter(|&&scenario| followed.insert(policy.place_of(ScenarioId(scenario)))),
+    );
     order.extend(by_cost);
     order
 }
@@ -160,7 +183,8 @@ fn scenario_flows(case: &Case, verified: &VerifiedPlan, routes: &[Route]) -> Vec
 
     let count = FEWEST_SCENARIOS.max(SCENARIO_FLOWS / routes.len().max(1));
     let mut kept = Vec::new();
-    for scenario in scenarios_by_interest(case, &verified.costs()).into_iter().take(count) {
+    let ordered = scenarios_by_interest(case, &verified.plan.policy, &verified.costs());
+    for scenario in ordered.into_iter().take(count) {
         let flows = routes.iter().map(|route| route.flow_in(verified, ScenarioId(scenario)));
         kept.push((scenario, flows.collect()));
     }

@@ -46,9 +46,16 @@ impl Row {
     pub fn design_sheet(&self) -> Sheet {
         let cell = |text: &str| Cell::text(Some(text));
         let choices = self.choices();
-        let rows = choices.iter().map(|choice| choice.fields().map(cell).to_vec());
+        let cells_of = |choice: &ChoiceRecord| {
+            let mut cells = choice.fields().map(cell).to_vec();
+            cells.push(cell(&choice.scenarios.join("|")));
+            cells
+        };
+        let rows = choices.iter().map(cells_of);
         let has_periods = !self.periods.is_empty() || choices.iter().any(|choice| !choice.period.is_empty());
         Sheet::new("design", "Decisions", ChoiceRecord::COLUMNS, rows)
+            .and_columns(["scenarios"])
+            .with_column_if("scenarios", choices.iter().any(|choice| !choice.scenarios.is_empty()))
             .with_column_if("period", has_periods)
             .with_column_if("level", choices.iter().any(|choice| !choice.level.is_empty()))
     }

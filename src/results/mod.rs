@@ -15,6 +15,7 @@ mod outcome;
 mod plan_files;
 mod plan_sheets;
 mod plan_table;
+mod policy;
 mod reconciliation;
 mod road_map;
 mod row;
@@ -24,6 +25,7 @@ mod sweep;
 mod table;
 mod topic;
 mod variation;
+mod waiting;
 
 pub use detail::PlanDetail;
 pub use document::Document;
@@ -36,6 +38,7 @@ pub use outcome::{Analysis, Finding, NearTrial, Outcome, Performed, Solved, Tria
 pub use plan_files::{PLAN_TABLES, PlanFiles, PlanTexts, plan_folder};
 pub use plan_sheets::plan_sheets;
 pub use plan_table::PlanTable;
+pub use policy::{PolicyOutline, PolicyStep};
 pub use reconciliation::{Account, Books, BrokenLimit};
 pub use road_map::PeriodFigures;
 pub use row::{Figures, Row, Status};
@@ -47,3 +50,4 @@ pub use topic::{
     Bar, BarChart, BarLine, Chart, CurveChart, CurvePoint, CurveStretch, Opening, Series, Stack, StackChart,
 };
 pub use variation::{Variation, difference};
+pub use waiting::Waiting;

@@ -38,7 +38,7 @@ pub struct Coverage {
 pub fn opened(case: &Case, verified: &VerifiedPlan) -> BTreeSet<FacilityId> {
     verified
         .plan
-        .road_map
+        .policy
         .open_sizes()
         .into_iter()
         .map(|size| case.sizes[size].facility)
@@ -75,13 +75,11 @@ impl SiteAccount {
         is_new: bool,
         nearest: Option<(String, f64)>,
     ) -> Self {
-        let periods = verified
-            .plan
-            .road_map
-            .0
-            .iter()
-            .filter(|design| design.size_of(case, id).is_some())
-            .count();
+        let mut periods = 0.0;
+        for (road_map, probability) in verified.plan.policy.with_probabilities(case) {
+            let open = road_map.0.iter().filter(|design| design.size_of(case, id).is_some());
+            periods += probability * open.count() as f64;
+        }
         let loads = case.scenarios.iter().zip(&verified.breakdowns);
         let load: f64 = loads
             .map(|(scenario, breakdown)| scenario.probability * breakdown.sum(|period| period.loads[id]))
@@ -92,7 +90,7 @@ impl SiteAccount {
             is_new,
             spot: facility.spot(),
             nearest,
-            throughput: load / periods as f64,
+            throughput: if periods > 0.0 { load / periods } else { 0.0 },
         }
     }
 }

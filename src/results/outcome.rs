@@ -9,6 +9,7 @@ use super::misses::Misses;
 use super::new_sites::Coverage;
 use super::reconciliation::Books;
 use super::row::{Figures, Row, Status};
+use super::waiting::Waiting;
 use crate::case::Case;
 use crate::model::VerifiedPlan;
 
@@ -88,6 +89,8 @@ pub enum Finding {
     Note(String),
     Evaluation(Evaluation),
     Analysis(Analysis),
+    /// The value of waiting where no fixed road map has a plan, and so there is no other analysis.
+    Waiting(Waiting),
     Trial(Trial),
     Books(Books),
     Coverage(Coverage),
@@ -112,6 +115,9 @@ pub struct Analysis {
     /// That plan's facilities, where foresight can matter.
     #[serde(default)]
     pub no_foresight_open: Option<Vec<String>>,
+    /// What a notice is worth, if one was given.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub waiting: Option<Waiting>,
     /// Every optimum behind these figures is proven.
     pub proven: bool,
     pub notes: Vec<String>,

@@ -11,7 +11,7 @@ use super::file_names::safe_file_name;
 use super::plan_table::PlanTable;
 
 /// Every table that a plan may have.
-pub const PLAN_TABLES: [&str; 10] = [
+pub const PLAN_TABLES: [&str; 11] = [
     "design",
     "flows",
     "production",
@@ -22,6 +22,7 @@ pub const PLAN_TABLES: [&str; 10] = [
     "period_costs",
     "road_map",
     "cost_categories",
+    "policy",
 ];
 
 /// The folder of a row's plan, relative to the run folder.

@@ -1,6 +1,6 @@
 //! A plan as tidy tables.
 
-use super::{Cell, PeriodFigures, Row, Sheet, cost_columns};
+use super::{Cell, PeriodFigures, PolicyOutline, Row, Sheet, cost_columns};
 use crate::case::Case;
 use crate::model::{Breakdown, LedgerLine, Operation, VerifiedPlan, fill_rate, ledger_lines};
 
@@ -190,6 +190,7 @@ pub fn plan_sheets(case: &Case, row: &Row, verified: &VerifiedPlan) -> Vec<Sheet
         sheets.push(cost_sheet("period_costs", columns, lines.period_costs));
         sheets.push(PeriodFigures::sheet(&row.periods));
     }
+    sheets.extend(row.policy.as_deref().map(PolicyOutline::sheet));
     sheets
 }
 

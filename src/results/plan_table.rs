@@ -9,7 +9,7 @@ use crate::case::undefused;
 
 /// The columns that hold names. Whatever they look like, as `007` or `2028`, they are text.
 const NAME_COLUMNS: &str = "decision site size from from_type to to_type mode period scenario product facility recipe \
-     customer opens closes resizes category type";
+     customer opens closes resizes category type scenarios decide trigger action";
 
 /// One table of a plan, such as its `flows`, with the columns that its file in a run folder has.
 #[derive(Debug, Clone)]

@@ -2,11 +2,12 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::policy::{Change, changes_in};
 use super::sheet::{Cell, Sheet};
-use crate::case::{Case, Choice, PeriodId};
+use crate::case::{Case, PeriodId};
 use crate::model::{Breakdown, VerifiedPlan, fill_rate};
 
-/// Each figure is a mean over the scenarios.
+/// Each figure is a mean over the scenarios. It lists only the changes that are made in all of them.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct PeriodFigures {
     pub period: String,
@@ -35,20 +36,24 @@ impl PeriodFigures {
     }
 
     fn of_period(case: &Case, verified: &VerifiedPlan, period: PeriodId) -> Self {
-        let road_map = &verified.plan.road_map;
+        let road_maps = verified.plan.policy.road_maps();
+        let changes: Vec<Vec<Change>> = road_maps
+            .iter()
+            .map(|road_map| changes_in(case, road_map, period))
+            .collect();
+        let is_certain = |change: &&Change| changes.iter().all(|of_road_map| of_road_map.contains(change));
         let mut opens = Vec::new();
         let mut closes = Vec::new();
         let mut resizes = Vec::new();
-        for &choice in &road_map.0[period].0 {
-            if !road_map.starts(choice, period) {
-                continue;
-            }
-            match choice {
-                Choice::Open(size) if road_map.resizes_to(case, size, period) => resizes.push(case.size_name(size)),
-                Choice::Open(size) if !case.facilities[case.sizes[size].facility].is_existing => {
-                    opens.push(case.size_name(size));
-                }
-                Choice::Close(facility) => closes.push(case.facilities[facility].name.clone()),
+        for &change in changes[0]
+            .iter()
+            .filter(|change| change.is_of_a_site())
+            .filter(is_certain)
+        {
+            match change {
+                Change::Open(size) => opens.push(case.size_name(size)),
+                Change::Resize(size) => resizes.push(case.size_name(size)),
+                Change::Close(facility) => closes.push(case.facilities[facility].name.clone()),
                 _ => {}
             }
         }

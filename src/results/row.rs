@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::detail::PlanDetail;
 use super::job::Job;
+use super::policy::PolicyOutline;
 use super::road_map::PeriodFigures;
 use super::summary::CaseSummary;
 use super::variation::Variation;
@@ -116,6 +117,9 @@ pub struct Row {
     /// The figures of each period. It is empty unless the case has periods.csv.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) periods: Vec<PeriodFigures>,
+    /// What to commit to now and what can wait, where a notice lets anything wait.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) policy: Option<Arc<PolicyOutline>>,
     /// How the LPs since the row before were solved.
     #[serde(default)]
     pub(crate) lps: Tally,
@@ -149,6 +153,7 @@ impl Row {
             warnings: Vec::new(),
             design: Vec::new(),
             periods: Vec::new(),
+            policy: None,
             lps: Default::default(),
             costs: Vec::new(),
             least_costs: Vec::new(),
@@ -193,15 +198,14 @@ impl Row {
         self.variation.misses.is_some_and(|misses| misses.demand > 0.0)
     }
 
-    /// Its choices of one kind, each with the periods that it is taken in.
+    /// Its choices of one kind, each with the periods in which some scenario takes it.
     pub(crate) fn choices_of(&self, decision: &str) -> IndexMap<ChoiceRecord, Vec<&str>> {
         let mut choices: IndexMap<ChoiceRecord, Vec<&str>> = IndexMap::new();
         for choice in self.design.iter().filter(|choice| choice.decision == decision) {
-            let without_period = ChoiceRecord {
-                period: String::new(),
-                ..choice.clone()
-            };
-            choices.entry(without_period).or_default().push(&choice.period);
+            let periods = choices.entry(choice.timeless()).or_default();
+            if periods.last() != Some(&choice.period.as_str()) {
+                periods.push(&choice.period);
+            }
         }
         choices
     }

@@ -41,7 +41,7 @@ pub fn moved_to_suit(
     let mut of_lanes: HashMap<LaneId, Option<(usize, f64)>> = HashMap::new();
 
     let opened = plan
-        .road_map
+        .policy
         .open_sizes()
         .into_iter()
         .filter_map(|size| copy_at(case.sizes[size].facility.into()));

@@ -47,6 +47,8 @@ pub struct PathCounts {
     pub neighbourhoods: u64,
     /// Searches of a packing that ended with a proof.
     pub packings: u64,
+    /// Searches by backward induction.
+    pub inductions: u64,
     /// Designs that were costed without the columns that they shut.
     pub narrowed_designs: u64,
     /// Designs without a plan whose least violation our own simplex method found.
@@ -55,6 +57,8 @@ pub struct PathCounts {
     pub priced_proofs: u64,
     /// Nodes that searches by prices bounded below their roots.
     pub priced_nodes: u64,
+    /// Searches by prices in which each site's decisions form a tree.
+    pub priced_policies: u64,
     /// Searches by prices that were made only because no design with a plan was known.
     pub priced_for_first_design: u64,
     /// Times that a search by prices added room to a first design without a plan.

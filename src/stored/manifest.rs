@@ -52,7 +52,8 @@ pub struct BuiltModel {
 pub struct Legend {
     /// The facility that each of these binary columns builds.
     pub facilities: IndexMap<String, String>,
-    /// What each binary column stands for, where `facilities` doesn't say it all.
+    /// What each binary column stands for, where `facilities` doesn't say it all. One that is of a branch has
+    /// the first of that branch's scenarios.
     #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
     pub decisions: IndexMap<String, ChoiceRecord>,
     /// Each suffix's scenario and probability.
@@ -73,6 +74,9 @@ pub struct Manifest {
     pub model_format: ModelFormat,
     /// The variance is a quadratic row, and not tangents.
     pub quadratic: bool,
+    /// The notice that the models were built with.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub notice: Option<usize>,
     pub case_name: String,
     pub case_path: Option<PathBuf>,
     pub case_hash: String,
@@ -127,19 +131,15 @@ impl Legend {
         let case = program.period_model().case;
         let choices = program.period_model().choices();
 
-        // The decisions come by period, and then in the order of the choices.
-        let meanings = case
-            .periods
-            .keys()
-            .flat_map(|period| choices.iter().map(move |&choice| (choice, period)));
+        let tree = program.period_model().decision_tree();
         let mut facilities = IndexMap::new();
         let mut decisions = IndexMap::new();
-        for (decision, (choice, period)) in program.first_stage().decisions.iter().zip(meanings) {
+        for (decision, (node, choice)) in program.first_stage().decisions.iter().zip(tree.decisions(choices)) {
             if let Choice::Open(size) = choice {
                 let facility = &case.facilities[case.sizes[size].facility];
                 facilities.insert(decision.name.clone(), facility.name.clone());
             }
-            let record = case.record_of(choice, period);
+            let record = case.record_at(choice, tree, node);
             if record != ChoiceRecord::opening(&record.site) {
                 decisions.insert(decision.name.clone(), record);
             }

@@ -105,7 +105,9 @@ fn fits_study(row: &Row, study: &Study) -> bool {
 
     let lengths = [row.costs.len(), row.least_costs.len(), row.flows.len()];
     let lengths_fit = lengths == [0; 3] || lengths == [scenarios, scenarios, arcs];
-    lengths_fit && row.detail.as_ref().is_none_or(|detail| detail.fits(sites, scenarios))
+    lengths_fit
+        && row.detail.as_ref().is_none_or(|detail| detail.fits(sites, scenarios))
+        && row.policy.as_ref().is_none_or(|policy| policy.fits(sites, scenarios))
 }
 
 fn parse_outcome(bytes: &[u8], study: &Study) -> Result<Outcome> {

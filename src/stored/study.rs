@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::case::ChoiceRecord;
-use crate::options::Draw;
+use crate::derive::Draw;
 use crate::questions::JobList;
 use crate::results::CaseSummary;
 
@@ -30,6 +30,9 @@ pub struct Study {
     pub scdgen: String,
     pub case_path: PathBuf,
     pub draw: Option<Draw>,
+    /// The notice that applied, whether an option or the case gave it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub notice: Option<usize>,
     pub request: Request,
     #[serde(rename = "agenda", with = "super::agenda")]
     pub job_list: JobList,

@@ -3,6 +3,8 @@
 use std::ops::Range;
 
 use super::assignment::Assignment;
+use super::branches::Branches;
+use super::scope::Scope;
 use crate::ids::DecisionId;
 use crate::program::{ColumnId, Constraint, Sense, precise_sum};
 use crate::tolerances::{INPUT_ROUNDING, INTEGRALITY};
@@ -23,6 +25,7 @@ pub fn is_fractional(share: f64) -> bool {
 pub struct Decision {
     /// Its column's name in a model file.
     pub name: String,
+    /// What it adds to the mean cost.
     pub cost: f64,
     /// Whether it must be taken or must be left; `None` where it is ours to choose.
     pub fixed: Option<bool>,
@@ -68,6 +71,8 @@ pub struct FirstStage {
     pub sources: Vec<Vec<DecisionId>>,
     /// What some of the rows amount to. Their decisions aren't among those of `sites`.
     pub refinements: Vec<Refinement>,
+    /// `None` where every scenario is operated under all the decisions.
+    pub branches: Option<Branches>,
 }
 
 impl FirstStage {
@@ -97,12 +102,56 @@ impl FirstStage {
         self.decisions.iter().map(|decision| decision.cost).collect()
     }
 
-    pub fn cost_of(&self, design: &[bool]) -> f64 {
-        self.decisions
+    /// What each decision costs the scenarios that pay for it.
+    pub fn prices(&self) -> Vec<f64> {
+        match &self.branches {
+            Some(branches) => branches.prices.clone(),
+            None => self.costs(),
+        }
+    }
+
+    /// What each decision adds to a sum of the scenarios' costs, with weights that sum to 1.
+    pub fn weighted_costs(&self, scenario_weights: &[f64]) -> Vec<f64> {
+        let mut costs = self.shared_costs();
+        for (scenario, weight) in scenario_weights.iter().enumerate() {
+            for (decision, price) in self.own_prices(scenario) {
+                costs[decision] += weight * price;
+            }
+        }
+        costs
+    }
+
+    /// What each decision costs if every scenario pays for it, and else 0.
+    pub fn shared_costs(&self) -> Vec<f64> {
+        let mut costs = self.costs();
+        if let Some(branches) = &self.branches {
+            costs[branches.trunk * branches.width..].fill(0.0);
+        }
+        costs
+    }
+
+    /// The decisions that a scenario pays for besides the shared ones, ascending, each with its price.
+    pub fn own_prices(&self, scenario: usize) -> impl Iterator<Item = (usize, f64)> {
+        self.branches
             .iter()
-            .zip(design)
-            .map(|(decision, &taken)| decision.cost * f64::from(taken))
-            .sum()
+            .flat_map(move |branches| branches.own_prices(scenario))
+    }
+
+    /// What a design costs in each of so many scenarios.
+    pub fn outlays(&self, design: &[bool], scenarios: usize) -> Vec<f64> {
+        let if_taken = |(decision, cost): (usize, f64)| cost * f64::from(design[decision]);
+        let shared: f64 = self.shared_costs().into_iter().enumerate().map(if_taken).sum();
+        (0..scenarios)
+            .map(|scenario| shared + self.own_prices(scenario).map(if_taken).sum::<f64>())
+            .collect()
+    }
+
+    /// The decisions that a scenario's block knows.
+    pub fn scope_of(&self, scenario: usize) -> Scope {
+        match &self.branches {
+            Some(branches) => branches.scope_of(scenario),
+            None => Scope::of_nodes(&[0], self.decisions.len()),
+        }
     }
 
     /// Each decision's value, where that is fixed.

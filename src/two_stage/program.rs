@@ -9,7 +9,7 @@ use super::first_stage::{Design, FirstStage};
 use super::gates::Gates;
 use super::magnitudes::Magnitudes;
 use crate::ids::{DecisionId, ScenarioId};
-use crate::objectives::Probabilities;
+use crate::objectives::{Probabilities, Target};
 use crate::program::{Block, Lp, Vertex};
 use crate::solver::{HotStart, Prover};
 
@@ -44,8 +44,8 @@ pub enum RowRole {
 /// most that a plan may have to spend on one column in order to raise a scenario's cost. At 0, only cheapest plans
 /// are wanted.
 pub trait RecourseProgram: Send + Sync {
-    /// A scenario's recourse LP. Its links name decisions by their place in the first stage. Its layout need have
-    /// no columns, as only model files use their names.
+    /// A scenario's recourse LP. Its links and gates name decisions by their place in [`FirstStage::scope_of`] the
+    /// scenario. Its layout need have no columns, as only model files use their names.
     fn block(&self, scenario: ScenarioId, waste: f64) -> Block;
 
     /// A finite upper bound on each recourse column. Every allowed design that has a plan must have one within
@@ -77,7 +77,7 @@ pub trait RecourseProgram: Send + Sync {
     }
 }
 
-/// Each scenario's LP as stages that share no row. The decisions and the columns fall into equal runs, one for
+/// Each scenario's LP as stages that share no row. Its decisions and its columns fall into equal runs, one for
 /// each stage, and a stage's LP knows only its own run of each.
 #[derive(Clone, Copy)]
 pub struct Separation<'p> {
@@ -102,10 +102,13 @@ pub trait TwoStage: RecourseProgram {
 
     fn magnitudes(&self) -> &Magnitudes;
 
-    /// A block for a model file, with its columns' names. It may have further rows, which bring a solver's relaxation
-    /// closer to the designs, and rule out no plan of an allowed design that is within the bounds.
+    /// A block for a model file, with its columns' names, and with links that name decisions by their place in the whole
+    /// first stage. It may have further rows, which bring a solver's relaxation closer to the designs, and rule out no
+    /// plan of an allowed design that is within the bounds.
     fn tight_block(&self, scenario: ScenarioId, waste: f64) -> Block {
-        self.block(scenario, waste)
+        self.first_stage()
+            .scope_of(scenario.0)
+            .placed(self.block(scenario, waste))
     }
 
     /// The blocks as stages that share no row, if they fall apart like that.
@@ -113,10 +116,16 @@ pub trait TwoStage: RecourseProgram {
         None
     }
 
-    /// A program of one scenario may offer another with the same first stage, whose LPs are quicker. That has a plan
-    /// for each design that this one has, at a mean cost that is no higher. **Its cuts are used as this one's.**
+    /// A program of one scenario may offer another with the same decisions, whose LPs are quicker. That has a plan for
+    /// each design that this one has, at a mean cost that is no higher. **Its cuts are used as this one's.**
     fn relaxation(&self) -> Option<Arc<dyn TwoStage + '_>> {
         None
+    }
+
+    /// A target for the relaxation, for which **no design has a higher `w` there** than it has here for the least cost
+    /// with this aim.
+    fn relaxed_target(&self, least_cost: &Target) -> Target {
+        *least_cost
     }
 
     /// Hands `work` a program with the same decisions that is `least_shrinking` times smaller, if there is one. It need

@@ -4,14 +4,14 @@ use std::collections::{BTreeSet, HashMap};
 
 use anyhow::{Context, Result};
 
-use crate::case::{Case, Choice, Lane, LaneId, NetworkDesign, RoadMap, Standing};
+use crate::case::{Case, Choice, KeptDesign, Lane, LaneId, NetworkDesign, Policy, Standing};
 use crate::derive::{Aggregate, Aggregation, Merger};
 use crate::export::CaseFiles;
 use crate::input::TableInput;
 use crate::method::Settings;
 use crate::objectives::Objective;
 use crate::options::Selection;
-use crate::planning::{KeptDesign, Planner};
+use crate::planning::Planner;
 use crate::report::percent;
 use crate::results::{Cell, Document, Figures, Job, Sheet};
 
@@ -39,7 +39,7 @@ fn lane_key<'c>(case: &'c Case, lane: &'c Lane) -> [&'c str; 5] {
 }
 
 /// The sites and the contracts of a design of one case, as those of another that has the same.
-fn carried_over(road_map: &RoadMap, from: &Case, to: &Case) -> KeptDesign {
+fn carried_over(policy: &Policy, from: &Case, to: &Case) -> KeptDesign {
     let contracted = to.lanes.iter_enumerated().filter(|(_, lane)| lane.needs_contract());
     let lanes: HashMap<_, LaneId> = contracted.map(|(id, lane)| (lane_key(to, lane), id)).collect();
     let carried = |&choice: &Choice| match choice {
@@ -51,22 +51,14 @@ fn carried_over(road_map: &RoadMap, from: &Case, to: &Case) -> KeptDesign {
         _ => None,
     };
     let choices: BTreeSet<Choice> = from.choices().iter().filter_map(carried).collect();
-    KeptDesign {
-        road_map: RoadMap(
-            road_map
-                .0
-                .iter()
-                .map(|design| NetworkDesign(design.0.iter().filter_map(carried).collect()))
-                .collect(),
-        ),
-        choices: choices.into_iter().collect(),
-    }
+    let policy = policy.map_designs(|design| NetworkDesign(design.0.iter().filter_map(carried).collect()));
+    KeptDesign::throughout(policy, choices.into_iter().collect())
 }
 
 /// A design's figures in a case, or why it has none.
 fn figures_of(kept: &KeptDesign, case: &Case, job: &Job, settings: &Settings) -> Result<Result<Figures, String>> {
-    let mut narrowed = case.clone();
-    let open_sizes = kept.road_map.open_sizes();
+    let mut narrowed = case.with_notice(None);
+    let open_sizes = kept.policy.open_sizes();
     for facility in narrowed
         .facilities
         .iter_mut()
@@ -148,7 +140,9 @@ impl SmallerCase {
             gap: settings.gap.max(gap),
             ..settings.clone()
         };
-        let found = Planner::new(&self.case, &with_gap(DESIGN_GAP)).choose(&job)?;
+        // The two cases may have different trees, so only a fixed road map can be carried from one to the other.
+        let fixed = self.case.with_notice(None);
+        let found = Planner::new(&fixed, &with_gap(DESIGN_GAP)).choose(&job)?;
         let mut figures = [None; 2];
         if let Some(verified) = &found.plan {
             let has_sources = original.customers.iter().any(|customer| customer.is_single_sourced);
@@ -158,7 +152,7 @@ impl SmallerCase {
                 .zip(&mut figures)
             {
                 match figures_of(
-                    &carried_over(&verified.plan.road_map, &self.case, case),
+                    &carried_over(&verified.plan.policy, &self.case, case),
                     case,
                     &job,
                     &costing,

@@ -11,7 +11,7 @@ use crate::case::Case;
 use crate::errors::blame_options;
 use crate::export::CaseFiles;
 use crate::formats::{self, Format};
-use crate::model::{PeriodProgram, TreeAim, ampl, ensure_room_for_waste, program_for};
+use crate::model::{FileProgram, ampl, ensure_room_for_waste};
 use crate::monitor::Monitor;
 use crate::new_file::Outlasts;
 use crate::objectives::Recourse;
@@ -154,6 +154,7 @@ impl Build<'_> {
             scdgen: env!("CARGO_PKG_VERSION").to_owned(),
             model_format: self.format,
             quadratic: self.quadratic,
+            notice: case.notice,
             case_name: case.name.clone(),
             case_path: self.source.stored_path(),
             case_hash: case.fingerprint.hash.clone(),
@@ -174,26 +175,25 @@ impl Build<'_> {
     }
 
     fn write_models(&self, folder: &Path) -> Result<(Vec<BuiltModel>, Legend)> {
-        // One program serves all jobs. Only a target without foresight needs another, and then there is only one job.
-        let first_job = self.jobs.first().context("there is no model to build")?;
-        let (program, is_tree) = program_for(&self.source.case, &first_job.target);
+        let program_for = |job: &Job| FileProgram::of(&self.source.case, &job.target, self.jobs.len());
+        let mut program = program_for(self.jobs.first().context("there is no model to build")?);
 
         let steps = self.monitor.start(self.jobs.len());
         let mut models = Vec::new();
         for (done, job) in self.jobs.iter().enumerate() {
             steps.begin(done, &job.id);
-            models.push(self.write_model(&*program, is_tree, job, folder)?);
+            if program.is_tree && done > 0 {
+                program = program_for(job);
+            }
+            models.push(self.write_model(&program, job, folder)?);
             self.monitor.cancellation.check()?;
         }
-        Ok((models, Legend::of(&*program, is_tree)))
+        Ok((models, Legend::of(&*program.program, program.is_tree)))
     }
 
-    fn write_model(&self, program: &dyn PeriodProgram, is_tree: bool, job: &Job, folder: &Path) -> Result<BuiltModel> {
-        let target = if is_tree {
-            TreeAim::least_cost(&job.target)
-        } else {
-            job.target
-        };
+    fn write_model(&self, program: &FileProgram, job: &Job, folder: &Path) -> Result<BuiltModel> {
+        let target = program.target_of(&job.target);
+        let program = &*program.program;
         let extensive = ExtensiveForm::new(program, &target, &Framing::fresh(self.quadratic));
         let model = extensive.model(&job.model_name());
         let names = self.file_names(job);

@@ -58,7 +58,8 @@ impl Collect<'_> {
             .matrix_format()
             .context("an AMPL build has no solution files to collect; build with --format nl for that")?;
 
-        let source = self.source(manifest)?;
+        let mut source = self.source(manifest)?;
+        source.set_notice(manifest.notice);
         let case: &Case = &source.case;
         let decoder = &Decoder::new(&manifest.legend, case).with_context(|| folder.display().to_string())?;
         let settings = self.settings()?;
@@ -255,7 +256,7 @@ impl<'a> Collector<'a> {
         let mut solved;
         let caveat;
         if let Some(planner) = &mut self.planner {
-            let design = planner.program.decisions_of(&verified.plan.road_map);
+            let design = planner.program.decisions_of(&verified.plan.policy);
             solved = planner
                 .realise(job, &design)?
                 .context("its design can't keep the hard limits exactly")?;

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use anyhow::{Context, Result, ensure};
 use typed_index_collections::TiVec;
 
-use crate::case::{Case, Choice, ChoiceRecord, PeriodId, ScenarioTree};
+use crate::case::{Case, Choice, ChoiceRecord, DecisionNode, DecisionTree, PeriodId, ScenarioTree};
 use crate::ids::ScenarioId;
 use crate::model::{Activity, CVAR_WORD, LegendReader, Operation};
 use crate::stored::manifest::{Legend, MANIFEST};
@@ -14,7 +14,7 @@ use crate::stored::manifest::{Legend, MANIFEST};
 pub struct DecisionColumn {
     pub name: String,
     pub choice: Choice,
-    pub period: PeriodId,
+    pub node: DecisionNode,
 }
 
 /// What a column of a scenario's block stands for.
@@ -27,6 +27,7 @@ pub struct RecourseColumn {
 
 pub struct Decoder {
     pub decisions: Vec<DecisionColumn>,
+    pub decision_tree: DecisionTree,
     /// The columns of one block. A column that only serves the objective is `None`.
     pub columns: Vec<Option<RecourseColumn>>,
     /// Where the one block is a tree, each scenario's node in each period.
@@ -43,8 +44,10 @@ impl Decoder {
 
         let tree = legend.is_tree.then(|| case.scenario_tree());
         let endings = stage_endings(case, tree.as_ref());
+        let decision_tree = case.decision_tree();
         Ok(Self {
-            decisions: decision_columns(legend, case)?,
+            decisions: decision_columns(legend, case, &decision_tree)?,
+            decision_tree,
             columns: recourse_columns(legend, case, &endings)?,
             paths: tree.map(|tree| tree.paths),
             stage_count: endings.len(),
@@ -90,19 +93,17 @@ fn has_scenarios_of(legend: &Legend, case: &Case) -> bool {
     names.eq(case.scenarios.iter().map(|scenario| &scenario.name))
 }
 
-fn decision_columns(legend: &Legend, case: &Case) -> Result<Vec<DecisionColumn>> {
+fn decision_columns(legend: &Legend, case: &Case, tree: &DecisionTree) -> Result<Vec<DecisionColumn>> {
     let mut known = HashMap::new();
-    for choice in case.choices() {
-        for period in case.periods.keys() {
-            known.insert(case.record_of(choice, period), (choice, period));
-        }
+    for (node, choice) in tree.decisions(&case.choices()) {
+        known.insert(case.record_at(choice, tree, node), (choice, node));
     }
     let decode = |name: &String, record: &ChoiceRecord| -> Result<DecisionColumn> {
-        let &(choice, period) = known.get(record).with_context(|| unknown_column(name))?;
+        let &(choice, node) = known.get(record).with_context(|| unknown_column(name))?;
         Ok(DecisionColumn {
             name: name.clone(),
             choice,
-            period,
+            node,
         })
     };
 

@@ -30,8 +30,9 @@ pub struct Exploration<'a> {
 
 fn target_of(case: &Case, selection: &Selection, trade_off: TradeOff) -> Result<Target> {
     selection.refuse_without_foresight(
-        "an exploration",
-        "use `scdgen run --minimize mean` or `--minimize cvar`",
+        case,
+        "an exploration, which trades the risk too",
+        "use `scdgen frontier --spread cvar`",
     )?;
     ensure!(
         trade_off != TradeOff::Emissions,

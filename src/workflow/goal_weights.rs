@@ -55,6 +55,9 @@ fn scales_of_case(
     names: &[String],
     notes: &mut Vec<String>,
 ) -> Result<Vec<Scale>> {
+    if case.notice.is_some() {
+        selection.refuse_without_foresight(case, "a payoff table", "give the units with --units")?;
+    }
     let starts = read_starts(starts, case, &settings.monitor)?;
     let mut planner = Planner::new(case, settings).starting_from(&starts);
 

@@ -4,7 +4,7 @@ use anyhow::Result;
 
 use crate::method::pareto::dominance::ranges;
 use crate::method::pareto::frontier::aims_through;
-use crate::objectives::{Spread, Target};
+use crate::objectives::{RISK, Spread, Target};
 use crate::report::sheet_csv;
 use crate::results::{Cell, Row, Sheet, Table};
 
@@ -29,11 +29,17 @@ pub fn goals_csv_with_ranges(rows: &[Row], target: &Target, ranges: [(f64, f64);
         let point = figures.point(target.spread);
 
         let mut line = vec![Cell::Text(row.id.clone())];
-        for aim in aims_through(target, point, ranges) {
-            line.push(Cell::amount(aim.map(|aim| aim.weight)));
+        let mut aims = aims_through(target, point, ranges);
+        if !target.foresight.is_full() {
+            aims[RISK] = None;
         }
+        line.extend(aims.map(|aim| Cell::amount(aim.map(|aim| aim.weight))));
         // With the point itself as its goals, a Pareto-optimal point is the only one with w = 0.
-        line.extend(point.values.map(Cell::Amount));
+        line.extend(
+            aims.iter()
+                .zip(point.values)
+                .map(|(aim, value)| Cell::amount(aim.map(|_| value))),
+        );
         line.push(Cell::amount(row.budget));
         if by_cvar {
             line.push(Cell::Fraction(row.alpha));

@@ -20,9 +20,15 @@ pub fn merge(study: &Study, outcomes: &[Option<Outcome>], damaged: &[DamagedFile
 
     let mut table = every_row(study, &answers);
     let on_foresight = foresight_note(&table, jobs[0].target.foresight);
+    let on_notice = study.notice.and_then(|notice| notice_note(&table, notice));
     let question = &study.job_list.question;
     question.present(&mut table, &answers);
-    for note in question.gap_notes(&table, &answers).into_iter().chain(on_foresight) {
+    for note in question
+        .gap_notes(&table, &answers)
+        .into_iter()
+        .chain(on_notice)
+        .chain(on_foresight)
+    {
         table.add_note(note);
     }
     table.note_units();
@@ -58,6 +64,17 @@ fn every_row(study: &Study, answers: &Answers) -> Table {
     let is_of_cvar = answers.jobs.iter().all(|job| job.target.spread == Spread::Cvar);
     let trade_off = if is_of_cvar { TradeOff::Cvar } else { TradeOff::Variance };
     Table::new(study.summary.clone(), rows, trade_off, notes)
+}
+
+/// A note on when decisions are taken, if the table has a policy.
+fn notice_note(table: &Table, notice: usize) -> Option<String> {
+    let when = match notice {
+        0 => "once the period that it is for is known".to_owned(),
+        1 => "once the period before is known".to_owned(),
+        _ => format!("on what is known {notice} periods before"),
+    };
+    let has_policy = table.rows.iter().any(|row| row.policy.is_some());
+    has_policy.then(|| format!("With a notice of {notice}, a decision that can wait is taken {when}."))
 }
 
 /// A note on how much of the future each period is operated on, where that can matter.

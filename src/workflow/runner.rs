@@ -8,7 +8,7 @@ use super::cluster::Handover;
 use super::source::Source;
 use super::starts::read_starts;
 use super::study_run::StudyRun;
-use crate::case::RoadMap;
+use crate::case::Policy;
 use crate::method::Settings;
 use crate::monitor::Monitor;
 use crate::options::{Executor, Scheduling, Solving};
@@ -105,10 +105,14 @@ impl Runner<'_> {
         } else {
             None
         };
+        let mut options = work.options.clone();
+        if let Some(notice) = self.source.case.notice {
+            options["notice"] = notice.into();
+        }
         Ok(Request {
             command: work.command.to_owned(),
             case_hash: self.source.hash_for(self.out),
-            options: work.options.clone(),
+            options,
             solving: serde_json::to_value(solving)?,
             solver_version,
         })
@@ -118,7 +122,7 @@ impl Runner<'_> {
         &self,
         work: Work,
         request: Request,
-        starts: &[RoadMap],
+        starts: &[Policy],
         planner: &mut Planner,
     ) -> Result<(Study, Option<RunFolder>)> {
         let access = if self.scheduling.executor == Executor::Local {

@@ -3,16 +3,18 @@
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Error, Result};
 
-use crate::case::{Case, Remarks, RoadMap};
+use crate::case::{Case, Policy, Remarks};
+use crate::derive::Draw;
 use crate::derive::Sampler;
 use crate::input::Reading;
 use crate::method::Settings;
 use crate::monitor::Monitor;
-use crate::options::Draw;
+use crate::objectives::Foresight;
+use crate::options::Measures;
 use crate::planning::Planner;
-use crate::questions::JobList;
+use crate::questions::{JobList, NamedDesign};
 use crate::results::CaseSummary;
 use crate::stored::{Request, STUDY_FORMAT, Study, read_as_stored, run_folder};
 
@@ -38,7 +40,7 @@ impl<'a> Source<'a> {
     }
 
     pub fn drawn_from(sampler: Sampler, draw: Draw) -> Result<Self> {
-        let case = sampler.draw(draw.scenarios, draw.seed)?;
+        let case = sampler.draw_as(&draw)?;
         Ok(Self {
             path: sampler.base.origin.path.clone(),
             case: Cow::Owned(case),
@@ -77,7 +79,7 @@ impl<'a> Source<'a> {
         reading: &Reading,
         monitor: &Monitor,
     ) -> Result<Self> {
-        let read = |reading: &Reading| Self::read(path, draw, reading);
+        let read = |reading: &Reading| Self::read(path, draw.clone(), reading);
         let source = match stored_hash {
             Some(hash) => read_as_stored(reading, read, |source| source.case.fingerprint.matches(hash))?,
             None => read(reading)?,
@@ -110,6 +112,44 @@ impl<'a> Source<'a> {
         self.case.fingerprint.hash_beside(stored_hash.as_deref()).to_owned()
     }
 
+    /// Puts a notice in the place of the case's own. The case's hash stays that of its files.
+    pub fn set_notice(&mut self, notice: Option<usize>) {
+        if self.case.notice != notice {
+            self.case.to_mut().notice = notice;
+        }
+        if let Some((sampler, _)) = &mut self.sampling {
+            sampler.base.notice = notice;
+        }
+    }
+
+    /// The source with the notice that the options ask for, or else that of the case, or else the one that a given
+    /// design needs.
+    pub fn with_notice(
+        mut self,
+        measures: &Measures,
+        design: Option<&NamedDesign>,
+        is_strict: bool,
+        monitor: &Monitor,
+    ) -> Result<Self> {
+        let mut notice = measures.notice_for(&self.case)?;
+        if notice.is_none() && measures.foresight != Some(Foresight::Full) {
+            notice = design.and_then(|design| design.longest_notice(&self.case));
+            if let Some(notice) = notice {
+                monitor.note(format_args!(
+                    "the design's decisions differ between scenarios, so it is taken with --notice {notice}"
+                ));
+            }
+        }
+        self.set_notice(notice);
+        if notice.is_some() {
+            self.case.check_memory().map_err(Error::msg)?;
+        }
+        if !measures.foresight_for(&self.case).is_full() {
+            self.warn(Vec::from_iter(self.case.separate_paths_warning()), is_strict, monitor)?;
+        }
+        Ok(self)
+    }
+
     /// Passes on further warnings, and adds them to the case's own.
     pub fn warn(&mut self, warnings: Vec<String>, is_strict: bool, monitor: &Monitor) -> Result<()> {
         if warnings.is_empty() {
@@ -136,7 +176,8 @@ impl<'a> Source<'a> {
             format: STUDY_FORMAT,
             scdgen: env!("CARGO_PKG_VERSION").to_owned(),
             case_path: self.stored_path().unwrap_or_default(),
-            draw: self.sampling.as_ref().map(|(_, draw)| *draw),
+            draw: self.sampling.as_ref().map(|(_, draw)| draw.clone()),
+            notice: self.case.notice,
             request,
             tasks: job_list.split_into_tasks(tasks),
             job_list,
@@ -146,9 +187,9 @@ impl<'a> Source<'a> {
     }
 
     /// A planner for the case, whose searches try these designs first.
-    pub fn planner<'s>(&'s self, settings: &'s Settings, starts: &[RoadMap]) -> Planner<'s> {
+    pub fn planner<'s>(&'s self, settings: &'s Settings, starts: &[Policy]) -> Planner<'s> {
         let mut planner = Planner::new(&self.case, settings).starting_from(starts);
-        planner.sampling = self.sampling.as_ref().map(|(sampler, draw)| (sampler, draw.scenarios));
+        planner.sampling = self.sampling.as_ref();
         planner
     }
 }

@@ -7,8 +7,9 @@ use anyhow::{Result, ensure};
 use indexmap::IndexSet;
 
 use super::study_run::read_outcomes;
-use crate::case::{Case, ChoiceRecord, PeriodId, RoadMap};
+use crate::case::{Case, ChoiceRecord, PeriodId, Policy};
 use crate::errors::InvalidOption;
+use crate::input::BranchRows;
 use crate::input::{TableInput, design_of_records, read_design};
 use crate::monitor::Monitor;
 use crate::options::Start;
@@ -18,7 +19,7 @@ use crate::stored::run_folder;
 const DESIGN_FILE: &str = "design.csv";
 
 /// Reads the starts' designs, without repeats. A design that is partial, or breaks a rule, is no mistake.
-pub fn read_starts(starts: &[Start], case: &Case, monitor: &Monitor) -> Result<Vec<RoadMap>> {
+pub fn read_starts(starts: &[Start], case: &Case, monitor: &Monitor) -> Result<Vec<Policy>> {
     let mut distinct = Vec::new();
     for start in starts {
         for design in designs_of(start, case, monitor)? {
@@ -30,7 +31,7 @@ pub fn read_starts(starts: &[Start], case: &Case, monitor: &Monitor) -> Result<V
     Ok(distinct)
 }
 
-fn designs_of(start: &Start, case: &Case, monitor: &Monitor) -> Result<Vec<RoadMap>> {
+fn designs_of(start: &Start, case: &Case, monitor: &Monitor) -> Result<Vec<Policy>> {
     let path = match start {
         Start::Choices(records) => return fit_to_case(std::slice::from_ref(records), "start", case, monitor),
         Start::Path(path) => path,
@@ -50,7 +51,7 @@ fn designs_of(start: &Start, case: &Case, monitor: &Monitor) -> Result<Vec<RoadM
 }
 
 /// The starts that a run folder has stored for its tasks.
-pub fn stored_starts(stored: &[Vec<ChoiceRecord>], case: &Case) -> Result<Vec<RoadMap>> {
+pub fn stored_starts(stored: &[Vec<ChoiceRecord>], case: &Case) -> Result<Vec<Policy>> {
     let mut designs = Vec::new();
     for records in stored {
         let (design, _) = design_of_records(records, case)?;
@@ -59,8 +60,8 @@ pub fn stored_starts(stored: &[Vec<ChoiceRecord>], case: &Case) -> Result<Vec<Ro
     Ok(designs)
 }
 
-fn design_in_file(path: &Path, case: &Case, monitor: &Monitor) -> Result<RoadMap> {
-    let (design, remarks) = read_design(&TableInput::file(path), case)?;
+fn design_in_file(path: &Path, case: &Case, monitor: &Monitor) -> Result<Policy> {
+    let (design, remarks) = read_design(&TableInput::file(path), case, BranchRows::Read)?;
     remarks.pass_on(false, monitor)?;
     if let Some(rule) = case.broken_rule(&design) {
         monitor.note(format_args!(
@@ -92,29 +93,32 @@ fn designs_in_run_folder(path: &Path, monitor: &Monitor) -> Result<Vec<Vec<Choic
 
 /// The designs without the choices that this case doesn't have. Nobody typed those, so they are no mistakes: the case
 /// has changed since.
-fn fit_to_case(designs: &[Vec<ChoiceRecord>], source: &str, case: &Case, monitor: &Monitor) -> Result<Vec<RoadMap>> {
+fn fit_to_case(designs: &[Vec<ChoiceRecord>], source: &str, case: &Case, monitor: &Monitor) -> Result<Vec<Policy>> {
     let known: HashSet<ChoiceRecord> = case
         .choices()
         .into_iter()
-        .map(|choice| without_period(&case.record_of(choice, PeriodId::FIRST)))
+        .map(|choice| case.record_of(choice, PeriodId::FIRST).timeless())
         .collect();
     let has_period = |name: &str| name.is_empty() || case.periods.iter().any(|period| period.name == name);
 
-    let mut road_maps = Vec::new();
+    let scenarios: HashSet<&String> = case.scenarios.iter().map(|scenario| &scenario.name).collect();
+
+    let mut policies = Vec::new();
     let mut left_out = IndexSet::new();
     let mut has_kept_any = false;
     for records in designs {
         let mut kept = Vec::new();
         for record in records {
-            if has_period(&record.period) && known.contains(&without_period(record)) {
+            let has_scenarios = record.scenarios.iter().all(|name| scenarios.contains(name));
+            if has_period(&record.period) && has_scenarios && known.contains(&record.timeless()) {
                 kept.push(record.clone());
                 has_kept_any = true;
             } else {
                 left_out.insert(record);
             }
         }
-        let (road_map, _) = design_of_records(&kept, case)?;
-        road_maps.push(road_map);
+        let (policy, _) = design_of_records(&kept, case)?;
+        policies.push(policy);
     }
 
     if let Some(first) = left_out.first() {
@@ -130,14 +134,7 @@ fn fit_to_case(designs: &[Vec<ChoiceRecord>], source: &str, case: &Case, monitor
             left_out.len()
         ));
     }
-    Ok(road_maps)
-}
-
-fn without_period(record: &ChoiceRecord) -> ChoiceRecord {
-    ChoiceRecord {
-        period: String::new(),
-        ..record.clone()
-    }
+    Ok(policies)
 }
 
 fn record_in_words(record: &ChoiceRecord) -> String {

@@ -6,9 +6,9 @@ use std::path::Path;
 use anyhow::{Context, Result, bail, ensure};
 
 use super::decoder::{DecisionColumn, Decoder};
-use crate::case::{Case, Choice, NetworkDesign, RoadMap, Standing};
+use crate::case::{Case, Choice, NetworkDesign, Policy, Standing};
 use crate::formats::{self, ColumnNames, CoreOrder, Format, Listing, ModelView, StatedSolution};
-use crate::model::{Plan, TreeAim, program_for};
+use crate::model::{FileProgram, Plan, TreeAim};
 use crate::stored::manifest::{BuiltModel, MANIFEST, Manifest, Positions};
 use crate::tolerances::{FILE_FEASIBILITY, NEGLIGIBLE_VALUE, PRINTED_DIGITS, STAMP_ROUNDING};
 use crate::two_stage::extensive::{ExtensiveForm, Framing};
@@ -97,13 +97,9 @@ impl StoredModel<'_> {
             return formats::column_order_in_lp(&unzipped, names);
         }
 
-        let (program, is_tree) = program_for(self.case, &self.built.job.target);
-        let target = if is_tree {
-            TreeAim::least_cost(&self.built.job.target)
-        } else {
-            self.built.job.target
-        };
-        let extensive = ExtensiveForm::new(&*program, &target, &Framing::fresh(self.manifest.quadratic));
+        let program = FileProgram::of(self.case, &self.built.job.target, self.manifest.models.len());
+        let target = program.target_of(&self.built.job.target);
+        let extensive = ExtensiveForm::new(&*program.program, &target, &Framing::fresh(self.manifest.quadratic));
         let model = extensive.model("");
         let view = ModelView::of(&model);
 
@@ -163,7 +159,7 @@ impl StoredModel<'_> {
 
     pub fn plan(&self, values: &[f64]) -> Result<Plan> {
         let names = self.names();
-        let road_map = self.road_map(&names, values)?;
+        let policy = self.policy(&names, values)?;
 
         let first = self.built.first_columns.len();
         if let Some(column) = (first..values.len()).find(|&column| values[column] < -FILE_FEASIBILITY) {
@@ -179,12 +175,13 @@ impl StoredModel<'_> {
         };
         let quantities: Vec<f64> = values[first..].iter().map(quantity).collect();
         let operations = self.decoder.operations(&quantities, self.case.scenarios.len());
-        Ok(Plan { road_map, operations })
+        Ok(Plan { policy, operations })
     }
 
-    fn road_map(&self, names: &ColumnNames, values: &[f64]) -> Result<RoadMap> {
-        let mut road_map = RoadMap::unchanging(self.case, &NetworkDesign::default());
-        for DecisionColumn { name, choice, period } in &self.decoder.decisions {
+    fn policy(&self, names: &ColumnNames, values: &[f64]) -> Result<Policy> {
+        let tree = &self.decoder.decision_tree;
+        let mut designs = vec![NetworkDesign::default(); tree.nodes().len()];
+        for DecisionColumn { name, choice, node } in &self.decoder.decisions {
             let value = value_of(names, values, name)?;
             let distance_to_binary = value.abs().min((value - 1.0).abs());
             ensure!(
@@ -192,10 +189,10 @@ impl StoredModel<'_> {
                 "{name} = {value:?} is neither 0 nor 1"
             );
             if value > 0.5 {
-                road_map.0[*period].0.insert(*choice);
+                designs[node.index].0.insert(*choice);
             }
         }
-        Ok(road_map)
+        Ok(Policy::of_nodes(tree, &designs))
     }
 
     /// Refuses a stated objective that the values don't give. `costs` and `size` are the checked plan's.
@@ -223,12 +220,12 @@ impl StoredModel<'_> {
         let aim = if self.manifest.legend.is_tree {
             TreeAim::of(&self.built.job.target)
         } else {
-            TreeAim::Mean
+            TreeAim::LEAST_MEAN
         };
         let least = aim.value(self.case, costs) / self.built.scale.money;
 
         // A solution that isn't optimal may have any threshold, and then states more than its CVaR.
-        if aim == TreeAim::Mean { least } else { least.max(stated) }
+        if aim.is_plain() { least } else { least.max(stated) }
     }
 }
 

@@ -85,7 +85,15 @@ fn load_case(folder: &Path, study: &Study, reading: &Reading, monitor: &Monitor)
         folder.display()
     );
     let stored_hash = &study.request.case_hash;
-    Source::load_as_stored(&study.case_path, study.draw, Some(stored_hash), reading, monitor)
+    let mut source = Source::load_as_stored(
+        &study.case_path,
+        study.draw.clone(),
+        Some(stored_hash),
+        reading,
+        monitor,
+    )?;
+    source.set_notice(study.notice);
+    Ok(source)
 }
 
 /// Refuses a case or a solver that has changed since the study was planned.

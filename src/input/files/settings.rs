@@ -35,7 +35,8 @@ const KEYS_OF_FORMAT_2: [&str; 7] = [
     "ignore",
 ];
 
-const KEYS_OF_FORMAT_3: [&str; 9] = [
+const KEYS_OF_FORMAT_3: [&str; 10] = [
+    "notice",
     "carrying_rate",
     "pooling_step",
     "currency",
@@ -53,6 +54,7 @@ pub struct CaseSettings {
     pub name: Option<String>,
     pub budget: Option<f64>,
     pub recourse: Recourse,
+    pub notice: Option<usize>,
     pub sample_variance: Option<bool>,
     pub decimal: Option<Mark>,
     pub geography: Geography,
@@ -173,6 +175,15 @@ fn read_pooling_step(root: &TomlBlock, findings: &mut Findings) -> Option<f64> {
     Some(step)
 }
 
+fn read_notice(root: &TomlBlock, findings: &mut Findings) -> Option<usize> {
+    let notice = root.amount("notice", findings)?;
+    if notice.fract() != 0.0 {
+        let message = format!("notice is {notice}, but it must be a whole number of periods");
+        return root.refuse("notice", message, findings);
+    }
+    Some(notice as usize)
+}
+
 fn read_label(root: &TomlBlock, key: &str, findings: &mut Findings) -> Option<String> {
     const LONGEST: usize = 40;
     let label = tidied(root.text(key, findings)?);
@@ -273,6 +284,7 @@ impl CaseSettings {
             name: root.text("name", findings).map(tidied).filter(|name| !name.is_empty()),
             budget,
             recourse: root.choice("recourse", &recourses, findings).unwrap_or_default(),
+            notice: read_notice(&root, findings),
             sample_variance: root.choice("variance", &[("population", false), ("sample", true)], findings),
             decimal: root.choice("decimal", &[(".", Mark::Point), (",", Mark::Comma)], findings),
             geography: read_geography(&root, findings),

@@ -1,10 +1,13 @@
 //! A design.csv → the choices that it takes.
 
 use std::collections::HashMap;
+use std::ops::Range;
 use std::rc::Rc;
 
+use indexmap::IndexSet;
+
 use crate::case::{
-    Case, Choice, ChoiceRecord, FacilityId, NameIndex, NetworkDesign, PeriodId, Remarks, RoadMap, defused,
+    Case, Choice, ChoiceRecord, FacilityId, NameIndex, NetworkDesign, PeriodId, Policy, Remarks, RoadMap, defused,
     did_you_mean, folded, quoted,
 };
 use crate::input::findings::Findings;
@@ -16,33 +19,43 @@ use crate::input::table_input::TableInput;
 
 const DECISIONS: [&str; 6] = ["open", "close", "supplier", "lane", "source", "level"];
 
+/// What is made of the rows that hold only in some scenarios.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum BranchRows {
+    Read,
+    /// They are about the scenarios of another case.
+    Skipped,
+}
+
 /// The design that a table lists, and the remarks on reading it. A choice that isn't listed isn't taken,
-/// and one without a period is taken in each.
-pub fn read_design(table: &TableInput, case: &Case) -> anyhow::Result<(RoadMap, Remarks)> {
+/// and one without a period or scenarios is taken in each.
+pub fn read_design(table: &TableInput, case: &Case, branch_rows: BranchRows) -> anyhow::Result<(Policy, Remarks)> {
     let is_header = |cell: &str| header::recognise(&DESIGN, cell).is_some();
     let mut findings = Findings::default();
     let grid = table.grid(&is_header, &|sheet| sheet == DESIGN.name, &mut findings);
-    let design = grid.and_then(|grid| read(grid, case, &mut findings));
+    let design = grid.and_then(|grid| read(grid, case, branch_rows, &mut findings));
     Ok(findings.conclude(design)?)
 }
 
 /// As [`read_design`], for the choices of a row of results, which may be of another case with the same sites.
-pub fn design_of_records(records: &[ChoiceRecord], case: &Case) -> anyhow::Result<(RoadMap, Remarks)> {
+pub fn design_of_records(records: &[ChoiceRecord], case: &Case) -> anyhow::Result<(Policy, Remarks)> {
     let mut grid = Grid::new(DESIGN.name, None);
     for column in ChoiceRecord::COLUMNS.split(' ') {
         grid.push(column);
     }
+    grid.push("scenarios");
     grid.end_row(1);
     for (line, record) in (2..).zip(records) {
         for field in record.fields() {
             grid.push(&defused(field));
         }
+        grid.push(&defused(&record.scenarios.join("|")));
         grid.end_row(line);
     }
     let mut findings = Findings::default();
     let design = grid
         .finish(&mut findings)
-        .and_then(|grid| read(grid, case, &mut findings));
+        .and_then(|grid| read(grid, case, BranchRows::Read, &mut findings));
     Ok(findings.conclude(design)?)
 }
 
@@ -189,8 +202,27 @@ fn fill_in_sizes(designs: &mut [NetworkDesign], id: FacilityId, case: &Case) {
     }
 }
 
-/// The design of each period, with just the choices that the rows list.
-fn read_rows(table: &InputTable, case: &Case, findings: &mut Findings) -> Vec<NetworkDesign> {
+/// A choice that a row takes in some periods.
+struct Taking {
+    choice: Choice,
+    periods: Range<usize>,
+    /// It is empty for a row that holds in all.
+    scenarios: Vec<usize>,
+}
+
+/// The scenarios that a cell names. A name may itself hold the bar that joins them, so the whole cell is tried first.
+fn named_scenarios(cell: &str, names: &NameIndex) -> Result<Vec<usize>, String> {
+    if let Some(only) = names.find(cell) {
+        return Ok(vec![only]);
+    }
+    let find = |name: &str| {
+        let unknown = || format!("no scenario is named {}{}", quoted(name), names.hint(name));
+        names.find(name).ok_or_else(unknown)
+    };
+    cell.split('|').map(str::trim).map(find).collect()
+}
+
+fn read_rows(table: &InputTable, case: &Case, branch_rows: BranchRows, findings: &mut Findings) -> Vec<Taking> {
     let choices = choices_by_fields(case);
     let slots: Vec<_> = ChoiceRecord::COLUMNS
         .split(' ')
@@ -201,8 +233,20 @@ fn read_rows(table: &InputTable, case: &Case, findings: &mut Findings) -> Vec<Ne
         periods: NameIndex::of(case.periods.iter().map(|period| period.name.as_str())),
         ..Context::default()
     };
-    let mut designs = vec![NetworkDesign::default(); case.periods.len()];
+    let scenario_names = NameIndex::of(case.scenarios.iter().map(|scenario| scenario.name.as_str()));
+    let mut takings = Vec::new();
     for row in table.rows().filter(|&row| !table.is_blank(row)) {
+        let scenarios = match table.name(row, table.slot("scenarios"), findings).unwrap_or_default() {
+            "" => Vec::new(),
+            _ if branch_rows == BranchRows::Skipped => continue,
+            cell => match named_scenarios(cell, &scenario_names) {
+                Ok(scenarios) => scenarios,
+                Err(message) => {
+                    findings.error(table.at(row), message);
+                    continue;
+                }
+            },
+        };
         let stated: Fields = std::array::from_fn(|field| table.name(row, slots[field], findings).unwrap_or_default());
         let namesakes = choices.get(&required_fields(stated)).map_or(&[][..], Vec::as_slice);
         let fitting: Vec<_> = namesakes.iter().filter(|(_, record)| fits(stated, record)).collect();
@@ -211,12 +255,16 @@ fn read_rows(table: &InputTable, case: &Case, findings: &mut Findings) -> Vec<Ne
             continue;
         };
         let periods = match context.period(table, row, findings) {
-            Key::Blank => 0..designs.len(),
+            Key::Blank => 0..case.periods.len(),
             Key::Named(period) => period..period + 1,
             Key::Unknown => continue,
         };
         let Choice::Level(size, _) = choice else {
-            take_in_each(&mut designs[periods], choice);
+            takings.push(Taking {
+                choice,
+                periods,
+                scenarios,
+            });
             continue;
         };
         let Some(level) = read_level(table, row, findings) else {
@@ -224,13 +272,51 @@ fn read_rows(table: &InputTable, case: &Case, findings: &mut Findings) -> Vec<Ne
         };
         for period in periods {
             let rank = case.rank_for(case.sizes[size].facility, PeriodId(period), level);
-            designs[period].0.insert(Choice::Level(size, rank));
+            takings.push(Taking {
+                choice: Choice::Level(size, rank),
+                periods: period..period + 1,
+                scenarios: scenarios.clone(),
+            });
         }
     }
-    designs
+    takings
 }
 
-fn read(grid: Grid, case: &Case, findings: &mut Findings) -> Option<RoadMap> {
+/// The road map of some rows, with what goes without saying.
+fn road_map_of<'t>(takings: impl Iterator<Item = &'t Taking>, case: &Case) -> RoadMap {
+    let mut designs = vec![NetworkDesign::default(); case.periods.len()];
+    for taking in takings {
+        take_in_each(&mut designs[taking.periods.clone()], taking.choice);
+    }
+    for facility in case.facilities.keys() {
+        fill_in_facility(&mut designs, facility, case);
+    }
+    RoadMap(designs.into_iter().map(|design| design.with_closings(case)).collect())
+}
+
+/// Each scenario follows the rows that name it, and those that name none.
+fn policy_of(takings: &[Taking], case: &Case) -> Policy {
+    let shared: Vec<&Taking> = takings.iter().filter(|taking| taking.scenarios.is_empty()).collect();
+    if shared.len() == takings.len() {
+        return road_map_of(takings.iter(), case).into();
+    }
+    let mut own_rows = vec![Vec::new(); case.scenarios.len()];
+    for (place, taking) in takings.iter().enumerate() {
+        for &scenario in &taking.scenarios {
+            own_rows[scenario].push(place);
+        }
+    }
+    let mut distinct = IndexSet::new();
+    let followed: Vec<usize> = own_rows.iter().map(|rows| distinct.insert_full(rows).0).collect();
+    let road_map_with = |rows: &Vec<usize>| {
+        let own = rows.iter().map(|&place| &takings[place]);
+        road_map_of(shared.iter().copied().chain(own), case)
+    };
+    let road_maps: Vec<RoadMap> = distinct.into_iter().map(road_map_with).collect();
+    Policy::new(&road_maps, followed)
+}
+
+fn read(grid: Grid, case: &Case, branch_rows: BranchRows, findings: &mut Findings) -> Option<Policy> {
     let Some((top, _)) = header::find(&grid, &DESIGN) else {
         let columns = ChoiceRecord::COLUMNS.replace(' ', ", ");
         let message = format!("has no header that names its columns, which are {columns}");
@@ -245,11 +331,5 @@ fn read(grid: Grid, case: &Case, findings: &mut Findings) -> Option<RoadMap> {
     let parts = [TablePart::new(&DESIGN, Rc::new(grid), top, provenance)];
     let table = InputTable::bind(&parts, Locale::default(), "", findings)?;
 
-    let mut designs = read_rows(&table, case, findings);
-    for facility in case.facilities.keys() {
-        fill_in_facility(&mut designs, facility, case);
-    }
-    Some(RoadMap(
-        designs.into_iter().map(|design| design.with_closings(case)).collect(),
-    ))
+    Some(policy_of(&read_rows(&table, case, branch_rows, findings), case))
 }

@@ -86,7 +86,7 @@ impl<'s, 'a> Tree<'s, 'a> {
             role: Role::Main { next_turn },
             open: regions.into_iter().map(Node::unbounded).collect(),
             bounding: Bounding::new(centre.clone()),
-            branching: Branching::new(&evaluator.pool.costs),
+            branching: Branching::new(&evaluator.first_stage().costs()),
             root,
             relaxed_nodes: 0,
             first_round: evaluator.rounds,

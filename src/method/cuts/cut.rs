@@ -41,6 +41,24 @@ impl Cut {
         slope
     }
 
+    /// Adds to the slopes of some decisions.
+    pub fn add_slopes(&mut self, more: impl Iterator<Item = (usize, f64)>) {
+        let before = self.slopes.len();
+        self.slopes.extend(more);
+        if self.slopes.len() == before {
+            return;
+        }
+        self.slopes.sort_by_key(|&(decision, _)| decision);
+        self.slopes.dedup_by(|(decision, slope), (earlier, sum)| {
+            let is_same = decision == earlier;
+            if is_same {
+                *sum += *slope;
+            }
+            is_same
+        });
+        self.slopes.retain(|&(_, slope)| slope != 0.0);
+    }
+
     /// The cut scaled so that its largest number is 1 in size, or `None` if all are 0.
     pub fn normalised(mut self) -> Option<Self> {
         let sizes = self.slopes.iter().map(|(_, slope)| slope.abs());

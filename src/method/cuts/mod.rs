@@ -8,4 +8,4 @@ mod scenario_cuts;
 
 pub use bundle::largest;
 pub use cut::{AggregatedCut, Cut};
-pub use pool::{CutPool, HighestCuts};
+pub use pool::{CutPool, HighestCuts, Inherited};

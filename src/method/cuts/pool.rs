@@ -8,7 +8,7 @@ use super::bundle::{Bundle, DenseBundle, SparseBundle, largest};
 use super::cut::{AggregatedCut, Cut};
 use super::scenario_cuts::{Allowance, ScenarioCuts};
 use crate::method::tuning::Tuning;
-use crate::objectives::Probabilities;
+use crate::objectives::{Aim, MEAN, Probabilities, Target};
 use crate::program::dot;
 use crate::tolerances::{CUT_IMPROVEMENT, FEASIBILITY_CUT_TOLERANCE, LEAST_QUANTILE, WORTHWHILE_RISE};
 use crate::two_stage::FirstStage;
@@ -21,8 +21,44 @@ pub struct HighestCuts {
     chosen: Vec<usize>,
 }
 
+/// The cuts of a program's relaxation, and what they say of the program's own cost.
+pub struct Inherited {
+    pub pool: CutPool,
+    pub probabilities: Probabilities,
+    /// The relaxation's `w` for this target is at most the program's for `least_cost`.
+    pub target: Target,
+    pub least_cost: Aim,
+}
+
+impl Inherited {
+    /// The highest bound on the program's total cost that the cuts give at a point, by its constant and its slopes.
+    fn bound_at(&mut self, point: &[f64]) -> (f64, Vec<f64>) {
+        self.pool.recall(point);
+        let highest = self.pool.highest_at(point);
+        let by_objective = |(objective, aim): (usize, Aim)| {
+            let weights = if objective == MEAN {
+                self.probabilities.to_vec()
+            } else {
+                self.probabilities
+                    .tail_weights(&highest.lower_bounds, self.target.alpha)
+            };
+            let cut = self.pool.aggregate(&highest, &weights);
+            let factor = self.least_cost.weight / aim.weight;
+            let slopes: Vec<f64> = cut.total_slopes(&self.pool.costs).map(|slope| factor * slope).collect();
+            (
+                factor * cut.constant + (self.least_cost.goal - factor * aim.goal),
+                slopes,
+            )
+        };
+        let value = |(constant, slopes): &(f64, Vec<f64>)| constant + dot(slopes, point);
+        let bounds = self.target.weighted().map(by_objective);
+        let best = bounds.max_by(|one, other| value(one).total_cmp(&value(other)));
+        best.unwrap_or((f64::NEG_INFINITY, Vec::new()))
+    }
+}
+
 pub struct CutPool {
-    /// The decisions' own costs.
+    /// The costs of the decisions that every scenario pays for. Those of the others are in the scenarios' cuts.
     pub costs: Arc<[f64]>,
     pub is_dense: bool,
     tuning: Tuning,
@@ -36,8 +72,7 @@ pub struct CutPool {
     pub feasibility_cuts: Vec<Cut>,
     /// How many of the feasibility cuts are the first stage's rows, which are never dropped.
     first_stage_cuts: usize,
-    /// The cuts of the program's relaxation, and the probabilities of its scenarios.
-    inherited: Option<(Box<CutPool>, Probabilities)>,
+    inherited: Option<Box<Inherited>>,
 }
 
 /// A feasibility cut for each finite limit of each row on the decisions, scaled to a largest slope of 1.
@@ -65,7 +100,7 @@ fn rows_as_cuts(first_stage: &FirstStage) -> Vec<Cut> {
 impl CutPool {
     pub fn new(first_stage: &FirstStage, scenarios: usize, tuning: &Tuning) -> Self {
         let feasibility_cuts = rows_as_cuts(first_stage);
-        let costs = first_stage.costs().into();
+        let costs = first_stage.shared_costs().into();
         let first_stage_cuts = feasibility_cuts.len();
         let most_active = (tuning.active_cuts / scenarios)
             .max(tuning.fewest_active_per_scenario)
@@ -96,7 +131,7 @@ impl CutPool {
     }
 
     /// Adds the next scenario, whose recourse never costs less than this.
-    pub fn add_scenario(&mut self, least_cost: f64) {
+    pub fn add_scenario(&mut self, least_cost: &Cut) {
         let costs = Arc::clone(&self.costs);
         let bundle: Box<dyn Bundle> = if self.is_dense {
             Box::new(DenseBundle::new(costs, self.most_active))
@@ -179,28 +214,27 @@ impl CutPool {
     }
 
     /// Takes over the cuts of the program's relaxation.
-    pub fn inherit(&mut self, mut relaxed: CutPool, probabilities: Probabilities) {
-        self.feasibility_cuts
-            .extend(relaxed.feasibility_cuts.drain(relaxed.first_stage_cuts..));
-        self.inherited = Some((Box::new(relaxed), probabilities));
+    pub fn inherit(&mut self, mut relaxed: Inherited) {
+        let found = relaxed.pool.feasibility_cuts.drain(relaxed.pool.first_stage_cuts..);
+        self.feasibility_cuts.extend(found);
+        self.inherited = Some(Box::new(relaxed));
     }
 
-    /// Adds the mean of the relaxation's highest cuts at a point, as a cut on this program's only scenario. Says
+    /// Adds what the relaxation's highest cuts at a point come to, as a cut on this program's only scenario. Says
     /// whether that told enough to spare an LP.
     pub fn draw_inherited(&mut self, point: &[f64]) -> bool {
-        let Some((relaxed, probabilities)) = &mut self.inherited else {
+        let Some(inherited) = &mut self.inherited else {
             return false;
         };
-        relaxed.recall(point);
-        let mean = relaxed.aggregate(&relaxed.highest_at(point), probabilities);
+        let (constant, total_slopes) = inherited.bound_at(point);
         let known = self.highest_at(point).lower_bounds[0];
-        let rise = mean.at(point, &self.costs) - known;
-        let total_slopes = mean.total_slopes(&self.costs);
+        let rise = constant + dot(&total_slopes, point) - known;
         let recourse_slopes: Vec<f64> = total_slopes
+            .iter()
             .zip(&*self.costs)
             .map(|(slope, cost)| slope - cost)
             .collect();
-        self.add_optimality_cuts(&[Some(Cut::from_dense(mean.constant, &recourse_slopes))], point);
+        self.add_optimality_cuts(&[Some(Cut::from_dense(constant, &recourse_slopes))], point);
         // With a rise that is mere rounding, the same point would be asked for again without end.
         rise > WORTHWHILE_RISE * known.abs() && self.highest_at(point).lower_bounds[0] > known
     }

@@ -28,11 +28,8 @@ fn index_of(values: &[f64], value: f64) -> usize {
 }
 
 impl ScenarioCuts {
-    pub fn new(mut bundle: Box<dyn Bundle>, least_cost: f64) -> Self {
-        bundle.push(&Cut {
-            constant: least_cost,
-            slopes: Vec::new(),
-        });
+    pub fn new(mut bundle: Box<dyn Bundle>, least_cost: &Cut) -> Self {
+        bundle.push(least_cost);
         Self {
             bundle,
             last_used: vec![AtomicU32::new(u32::MAX)],
@@ -121,7 +118,7 @@ mod tests {
 
     #[test]
     fn a_cut_that_lay_idle_goes_into_reserve_and_is_recalled() {
-        let mut cuts = ScenarioCuts::new(Box::new(DenseBundle::new([0.0].into(), 3)), -9.0);
+        let mut cuts = ScenarioCuts::new(Box::new(DenseBundle::new([0.0].into(), 3)), &Cut::from_dense(-9.0, &[]));
         let values = &mut Vec::new();
         let at = |now| Allowance {
             active: 3,

@@ -9,6 +9,7 @@ use super::shape::{Route, Shape};
 use crate::method::subproblems::RecourseLp;
 use crate::program::Sense;
 use crate::tolerances::WEIGHTLESS_USAGE;
+use crate::two_stage::Scope;
 
 /// The price of a balance that nothing can feed, in an LP's units, where a typical cost is 16 to 32.
 pub const OUT_OF_REACH: f64 = 262_144.0;
@@ -46,8 +47,8 @@ pub struct Expansion {
 
 pub struct PricedBlock {
     pub structure: Arc<BlockStructure>,
-    /// The LP counts its decisions from this one of the first stage's.
-    pub first_decision: usize,
+    /// The decisions of the first stage that the LP knows.
+    pub scope: Scope,
     /// Where the block's prices start among those of all blocks.
     pub first_price: usize,
     /// The cost of each delivery, in the shape's order. It is infinite for one that isn't bid for.
@@ -116,16 +117,17 @@ fn cap_by_shortfalls(shape: &Shape, lp: &RecourseLp, floors: &[f32], ceilings: &
 }
 
 impl PricedBlock {
-    /// The new block shares the memory of the costs of `like`, if they are the same. `possible` says which of the LP's
-    /// decisions any design may take.
+    /// The new block shares the memory of the costs of `like`, if they are the same. `possible` says which of the first
+    /// stage's decisions any design may take.
     pub fn of(
         structure: Arc<BlockStructure>,
         lp: &RecourseLp,
-        first_decision: usize,
+        scope: &Scope,
         possible: &[bool],
         like: Option<&Self>,
     ) -> Self {
         let BlockStructure { shape, upstream } = &*structure;
+        let possible = &scope.within(possible);
         let priced_rows = shape.item_rows.iter().chain(&shape.rows[..shape.limit_count]);
         let (floors, mut ceilings): (Vec<_>, Vec<_>) =
             priced_rows.map(|&row| price_range(lp.matrix.senses[row])).unzip();
@@ -163,7 +165,7 @@ impl PricedBlock {
             delivering.iter().zip(&usages).map(extra).collect()
         };
         let mut block = Self {
-            first_decision,
+            scope: scope.clone(),
             first_price: 0,
             volume: shape.item_rows.iter().map(|&row| lp.rhs[row]).sum::<f64>() as f32,
             costs,
@@ -221,8 +223,7 @@ impl PricedBlock {
 
     /// An outlet's states, among the decisions of the whole first stage.
     pub fn global_states(&self, outlet: usize) -> Range<usize> {
-        let states = &self.shape().outlets[outlet].states;
-        self.first_decision + states.start..self.first_decision + states.end
+        self.scope.places(&self.shape().outlets[outlet].states)
     }
 
     /// A loose column's cost, with what these duals of the shape's rows add to it.

@@ -10,6 +10,8 @@ use super::problem::PricedProblem;
 const PRIOR_TRIALS: f64 = 0.5;
 /// A share this near to 0 or 1 is only the memory of early steps.
 const NEARLY_WHOLE: f32 = 0.02;
+/// A branch that is less likely than this, or can't happen at all, is taken to be this likely.
+const LEAST_CHANCE: f64 = 0.000_001;
 
 /// Parts the patterns of a unit that take any of some decisions from the others.
 #[derive(Clone)]
@@ -20,6 +22,8 @@ pub struct Split {
     pub share: f32,
     /// How much of that design raises the unit.
     weight: f32,
+    /// The probability that a scenario pays for the unit's decisions.
+    chance: f64,
 }
 
 impl Split {
@@ -36,10 +40,10 @@ impl Split {
         self.weight * self.share.min(1.0 - self.share)
     }
 
-    /// How far the share must move to reach one side.
+    /// How far the share must move to reach one side, times the chance that this matters.
     fn distance(&self, takes: bool) -> f64 {
         let distance = if takes { 1.0 - self.share } else { self.share };
-        f64::from((self.weight * distance).max(NEARLY_WHOLE))
+        self.chance * f64::from((self.weight * distance).max(NEARLY_WHOLE))
     }
 }
 
@@ -86,6 +90,7 @@ pub fn splits(problem: &PricedProblem, allowed: &[u32], shares: &[f32]) -> Vec<S
                     decisions,
                     share,
                     weight: weights[unit],
+                    chance: problem.chances[unit].max(LEAST_CHANCE),
                 });
             }
         }

@@ -96,8 +96,8 @@ impl DemandRelaxation for ByDelivery<'_> {
         // Making the shortlists goes through every delivery, so it is always shared out among threads.
         self.listed = usize::MAX;
         self.for_each_block(|block, knapsacks| {
-            let possible = &possible[block.first_decision..];
-            let openness = &openness[block.first_decision..];
+            let possible = &block.scope.within(possible);
+            let openness = &block.scope.within(openness);
             knapsacks.multipliers.start(block, &prices[block.prices()]);
             knapsacks.relist(block, possible, openness, spread);
         });
@@ -119,19 +119,21 @@ impl DemandRelaxation for ByDelivery<'_> {
 
     fn revalue(&mut self, possible: &[bool], marks: &[bool]) {
         self.for_each_block(|block, knapsacks| {
-            knapsacks.revalue(block, &possible[block.first_decision..]);
-            knapsacks.clear_rents(block, &marks[block.first_decision..]);
+            knapsacks.revalue(block, &block.scope.within(possible));
+            knapsacks.clear_rents(block, &block.scope.within(marks));
         });
     }
 
     fn clear_rents(&mut self, marks: &[bool]) -> bool {
-        self.any_block_changes(|block, knapsacks| knapsacks.clear_rents(block, &marks[block.first_decision..]))
+        self.any_block_changes(|block, knapsacks| knapsacks.clear_rents(block, &block.scope.within(marks)))
     }
 
     fn add_values(&self, values: &mut [f64]) -> f64 {
         let mut constant = 0.0;
         for (block, knapsacks, weight) in self.counted() {
-            knapsacks.add_values(block, weight, &mut values[block.first_decision..]);
+            block
+                .scope
+                .change_within(values, |own| knapsacks.add_values(block, weight, own));
             constant += weight * knapsacks.constant;
         }
         constant
@@ -141,7 +143,9 @@ impl DemandRelaxation for ByDelivery<'_> {
         let mut step_scale = StepScale::default();
         for (block, knapsacks, weight) in self.counted() {
             let lead = f64::from(knapsacks.list.mean_lead);
-            knapsacks.add_masses(block, weight * lead, &mut masses[block.first_decision..]);
+            block
+                .scope
+                .change_within(masses, |own| knapsacks.add_masses(block, weight * lead, own));
             step_scale.lead += weight * lead * f64::from(block.volume);
             step_scale.volume += weight * f64::from(block.volume);
             step_scale.listed_volume += weight * f64::from(knapsacks.list.volume);
@@ -152,11 +156,11 @@ impl DemandRelaxation for ByDelivery<'_> {
     fn step_prices(&mut self, possible: &[bool], openness: &[f32], size: f32) {
         let spread = self.problem.spread;
         self.for_each_block(|block, knapsacks| {
-            let openness = &openness[block.first_decision..];
+            let openness = &block.scope.within(openness);
             knapsacks.find_lacks(block, openness);
             let is_cramped = knapsacks.multipliers.step(block, &mut knapsacks.list, size);
             if is_cramped {
-                knapsacks.relist(block, &possible[block.first_decision..], openness, spread);
+                knapsacks.relist(block, &block.scope.within(possible), openness, spread);
             }
         });
     }

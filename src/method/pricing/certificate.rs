@@ -294,7 +294,7 @@ impl WholeBound {
         self.constant += weight * bound.constant;
         self.size += weight * bound.constant.abs();
         for (decision, slope) in bound.slopes {
-            self.values[block.first_decision + decision] += weight * slope;
+            self.values[block.scope.place(decision)] += weight * slope;
             self.size += weight * slope.abs();
         }
         let gains_by_source = bound.source_gains.chunks(block.ranks());
@@ -306,7 +306,7 @@ impl WholeBound {
             };
             let known = self
                 .source_gains
-                .entry(block.first_decision + source)
+                .entry(block.scope.place(source))
                 .or_insert_with(unseen);
             for (total, &gain) in known.gains.iter_mut().zip(gains) {
                 *total += weight * rounded_down(gain);
@@ -347,22 +347,30 @@ impl WholeBound {
     fn of(lagrangian: &LagrangianFunction, evaluator: &RecourseEvaluator) -> Self {
         let LagrangianFunction {
             problem,
-            weights,
+            weighting,
             relaxation,
             possible,
             ..
         } = lagrangian;
+        let weights = &weighting.blocks;
         let source_prices = relaxation.source_prices();
         let by_source = source_prices.is_some();
         let linear_bound = |&piece: &usize| {
             let block = &problem.blocks[piece];
             let shape = block.shape();
             let mut bound = LinearBound::default();
-            evaluator.with_lp(piece, |lp, first_decision| {
+            evaluator.with_lp(piece, |lp| {
                 let duals = StateDuals::of(block, &relaxation.block_duals(piece), lp);
                 bound.add_right_sides(shape, lp, &duals);
                 bound.add_links(shape, lp, &duals);
-                bound.add_columns(shape, &shape.routes, lp, &duals, &possible[first_decision..], by_source);
+                bound.add_columns(
+                    shape,
+                    &shape.routes,
+                    lp,
+                    &duals,
+                    &block.scope.within(possible),
+                    by_source,
+                );
             });
             bound
         };
@@ -371,7 +379,7 @@ impl WholeBound {
 
         let mut whole = Self {
             constant: 0.0,
-            values: problem.outlays.clone(),
+            values: lagrangian.weighting.outlays.clone(),
             source_gains: BTreeMap::new(),
             size: 0.0,
         };
@@ -401,7 +409,9 @@ impl Certificate {
         let taken = patterns
             .counting(&picks.chosen)
             .flat_map(|pattern| patterns.taken(pattern));
-        whole.size += taken.map(|&decision| problem.outlays[decision].abs()).sum::<f64>();
+        whole.size += taken
+            .map(|&decision| lagrangian.weighting.outlays[decision].abs())
+            .sum::<f64>();
         for (row, &price) in patterns.rows.iter().zip(&picks.row_prices) {
             whole.size += (price * priced_limit(row, price)).abs() + (price * picks.activity(row)).abs();
         }

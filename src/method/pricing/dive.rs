@@ -50,10 +50,15 @@ impl EstimatedDesign {
 fn best_by(problem: &PricedProblem, allowed: &[u32], score: impl Fn(u32) -> f64) -> Option<Vec<u32>> {
     let patterns = &problem.patterns;
     let by_score = |a: &u32, b: &u32| score(*a).total_cmp(&score(*b));
-    let mut favourites: Vec<u32> = patterns
-        .by_unit(allowed)
-        .filter_map(|own| own.iter().copied().max_by(by_score))
-        .collect();
+    let mut favourites = Vec::with_capacity(patterns.unit_count);
+    for own in patterns.by_unit(allowed) {
+        let following = own
+            .iter()
+            .copied()
+            .filter(|&pattern| patterns.follows(pattern, &favourites));
+        let favourite = following.max_by(by_score)?;
+        favourites.push(favourite);
+    }
     if let Some(chosen) = patterns.propagated(favourites.clone()) {
         return Some(chosen);
     }
@@ -129,16 +134,29 @@ pub fn enlarged(
     lagrangian.settle(&strained);
 
     let present = |pattern: u32| chosen[patterns.unit(pattern)];
-    let costs = &lagrangian.picks.costs;
-    let rise = |pattern: u32| costs[pattern as usize] - costs[present(pattern) as usize];
-    let is_roomier = |&pattern: &u32| problem.room_of(pattern) > problem.room_of(present(pattern));
+
+    let picks = &lagrangian.picks;
+    let rise = |pattern: u32| picks.costs[pattern as usize] - picks.costs[present(pattern) as usize];
+    let is_roomier = |&pattern: &u32| {
+        patterns.follows(pattern, chosen) && problem.room_of(pattern) > problem.room_of(present(pattern))
+    };
     let mut roomier: Vec<u32> = allowed.iter().copied().filter(is_roomier).collect();
     roomier.sort_by(|&a, &b| rise(a).total_cmp(&rise(b)));
     roomier.into_iter().find_map(|pattern| {
         let mut larger = chosen.to_vec();
-        larger[patterns.unit(pattern)] = pattern;
-        for &raised in patterns.raises(pattern) {
-            larger[raised] = lagrangian.picks.chosen[raised];
+        // A sequel that no longer follows its parent takes the roomiest pattern that does.
+        for (unit, own) in patterns.by_unit(allowed).enumerate() {
+            if unit == patterns.unit(pattern) {
+                larger[unit] = pattern;
+            } else if !patterns.follows(larger[unit], &larger) {
+                let following = own.iter().copied().filter(|&other| patterns.follows(other, &larger));
+                larger[unit] = following.max_by(|&a, &b| problem.room_of(a).total_cmp(&problem.room_of(b)))?;
+            } else {
+                continue;
+            }
+            for &raised in patterns.raises(larger[unit]) {
+                larger[raised] = picks.chosen[raised];
+            }
         }
         patterns.propagated(larger)
     })

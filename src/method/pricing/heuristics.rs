@@ -99,10 +99,10 @@ impl<'c> Heuristics<'c> {
         tuning: &Tuning,
         is_wary: bool,
     ) -> Self {
-        let neighbourhoods = Neighbourhoods::new(lagrangian.problem, lagrangian.weights);
+        let neighbourhoods = Neighbourhoods::new(lagrangian.problem, &lagrangian.weighting.blocks);
         let weights = match &reduced {
-            Some(reduced) => &reduced.representatives.weights,
-            None => lagrangian.weights,
+            Some(reduced) => &reduced.representatives.weighting.blocks,
+            None => &lagrangian.weighting.blocks,
         };
         let ample_share = tuning.ample_capacity_percent as f32 / 100.0;
         let mut swaps = None;

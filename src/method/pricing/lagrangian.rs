@@ -2,7 +2,7 @@
 
 use super::picks::Picks;
 use super::primal_step::{FractionalDesign, Iterate, PrimalStep};
-use super::problem::PricedProblem;
+use super::problem::{PricedProblem, Weighting};
 use super::relaxation::DemandRelaxation;
 
 /// The product of the two kinds of step, as a share of that at which one would just undo the other.
@@ -13,12 +13,13 @@ const LEAST_MASS: f64 = 0.5;
 const ENTERING: f64 = 2.0;
 /// A unit that is raised by less than this moves as if by this much, which is mostly straight to its best pattern.
 const LEAST_WEIGHT: f32 = 1.0 / 10_000.0;
+/// A unit that no scenario of any weight comes to moves as if those had this much.
+const LEAST_UNIT_WEIGHT: f64 = 1.0 / 1_000_000_000.0;
 
 /// The function serves one set of allowed patterns at a time, and keeps its memory from one set to the next.
 pub struct LagrangianFunction<'p> {
     pub problem: &'p PricedProblem,
-    /// For each block, the money that a unit of its cost counts for. One of weight 0 is left out.
-    pub weights: &'p [f64],
+    pub weighting: &'p Weighting,
     pub relaxation: Box<dyn DemandRelaxation + 'p>,
     pub allowed: Vec<u32>,
     /// Whether some allowed pattern takes each decision.
@@ -31,10 +32,10 @@ pub struct LagrangianFunction<'p> {
 }
 
 impl<'p> LagrangianFunction<'p> {
-    pub fn new(problem: &'p PricedProblem, weights: &'p [f64], relaxation: impl DemandRelaxation + 'p) -> Self {
+    pub fn new(problem: &'p PricedProblem, weighting: &'p Weighting, relaxation: impl DemandRelaxation + 'p) -> Self {
         Self {
             problem,
-            weights,
+            weighting,
             relaxation: Box::new(relaxation),
             allowed: Vec::new(),
             possible: Vec::new(),
@@ -66,7 +67,7 @@ impl<'p> LagrangianFunction<'p> {
 
     /// Picks the best patterns at the states' present values, and returns the cost.
     fn pick(&mut self, row_prices: &[f64]) -> f64 {
-        self.scratch.clone_from(&self.problem.outlays);
+        self.scratch.clone_from(&self.weighting.outlays);
         let constant = self.relaxation.add_values(&mut self.scratch);
         self.picks
             .at_best_first_price(&self.problem.patterns, &self.allowed, &self.scratch, row_prices);
@@ -79,41 +80,52 @@ impl<'p> LagrangianFunction<'p> {
         self.scratch.fill(0.0);
         let step_scale = self.relaxation.add_masses(&mut self.scratch);
         self.lead = step_scale.lead;
-        let least_mass = LEAST_MASS * step_scale.lead / patterns.root_count as f64;
+        let unit_weights = &self.weighting.units;
+        let tops = (0..patterns.unit_count).filter(|&unit| patterns.top(unit) == unit);
+        let least_mass = LEAST_MASS * step_scale.lead / tops.map(|unit| unit_weights[unit]).sum::<f64>();
         let entry = (ENTERING * step_scale.volume / step_scale.listed_volume).min(1.0);
-        let mass_of = |pattern: u32| {
-            patterns
-                .taken(pattern)
-                .iter()
-                .map(|&decision| self.scratch[decision])
-                .sum::<f64>()
-        };
+
+        let masses = self.masses(shares);
         let weights = patterns.weights(&self.allowed, shares);
-        let mut rates = Vec::with_capacity(patterns.unit_count);
-        for (own, &chosen) in patterns.by_unit(&self.allowed).zip(&self.picks.chosen) {
-            let unit = patterns.unit(chosen);
+        let mut rates: Vec<f64> = Vec::with_capacity(patterns.unit_count);
+        for (unit, own) in patterns.by_unit(&self.allowed).enumerate() {
             if !patterns.is_root(unit) {
                 // Its shares are of the part of the design that raises it, and a small part moves further for the same money.
                 rates.push(rates[patterns.roots[unit]] / f64::from(weights[unit].max(LEAST_WEIGHT)));
                 continue;
             }
-            let mut mass = least_mass;
-            let mut open = 0.0;
-            for &pattern in own {
-                let share = shares[pattern as usize];
-                if pattern == chosen || share > 0.0 {
-                    let of_raised = patterns
-                        .raises(pattern)
-                        .iter()
-                        .map(|&raised| mass_of(self.picks.chosen[raised]));
-                    mass = mass.max(mass_of(pattern) + of_raised.sum::<f64>());
-                    open += f64::from(share) * f64::from(!patterns.taken(pattern).is_empty());
-                }
-            }
+            let mass = masses[unit].max(least_mass * unit_weights[unit].max(LEAST_UNIT_WEIGHT));
+            let taking = own.iter().filter(|&&pattern| !patterns.taken(pattern).is_empty());
+            let open: f64 = taking.map(|&pattern| f64::from(shares[pattern as usize])).sum();
             // Many sites that are barely open may share the same customers, and would overshoot together.
             rates.push(COUPLING * (open + entry).min(1.0) / (f64::from(size) * mass));
         }
         rates
+    }
+
+    /// For each root, the greatest mass of a pattern that is picked or has a share, with that of all that follows it.
+    /// The scratch space must hold the decisions' masses.
+    fn masses(&self, shares: &[f32]) -> Vec<f64> {
+        let patterns = &self.problem.patterns;
+        let chosen = &self.picks.chosen;
+        let mass_of = |pattern: u32| {
+            let taken = patterns.taken(pattern).iter();
+            taken.map(|&decision| self.scratch[decision]).sum::<f64>()
+        };
+        let mut masses = vec![0.0; patterns.unit_count];
+        for &pattern in &self.allowed {
+            let unit = patterns.unit(pattern);
+            if patterns.is_root(unit) && (pattern == chosen[unit] || shares[pattern as usize] > 0.0) {
+                let of_raised = patterns.raises(pattern).iter().map(|&raised| mass_of(chosen[raised]));
+                masses[unit] = f64::max(masses[unit], mass_of(pattern) + of_raised.sum::<f64>());
+            }
+        }
+        for unit in (0..patterns.unit_count).rev() {
+            if let Some(parent) = patterns.parent(unit) {
+                masses[parent] += masses[unit];
+            }
+        }
+        masses
     }
 
     /// Returns the function's value at the present prices, and moves the fractional design a step.

@@ -1,58 +1,46 @@
 //! Lists a first stage's units and their patterns.
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 
-use super::patterns::{Patterns, UnitPattern};
+use super::patterns::{Kin, Patterns, UnitPattern};
 use crate::method::swaps::SharedRow;
+use crate::method::ways::ways_to_take;
 use crate::program::Constraint;
-use crate::tolerances::RULE_SLACK;
-use crate::two_stage::{FirstStage, Refinement};
+use crate::two_stage::{Branches, FirstStage, Refinement};
 
-/// Listing more patterns than this for one unit would take longer than pricing them saves.
-const MOST_PATTERNS: usize = 512;
+/// The shared rows hold a number for each pattern, and at most this many in all.
+const MOST_AMOUNTS: usize = 20_000_000;
 
-/// Whether a row can still hold, if the decisions up to `last` are settled and just these of them are taken.
-fn can_hold(row: &Constraint, last: usize, taken: &[usize]) -> bool {
-    let mut lowest = 0.0;
-    let mut highest = 0.0;
-    for (decision, value) in row.entries() {
-        if decision > last {
-            lowest += value.min(0.0);
-            highest += value.max(0.0);
-        } else if taken.contains(&decision) {
-            lowest += value;
-            highest += value;
-        }
-    }
-    let (least, most) = row.sense.range(row.rhs);
-    lowest <= most + RULE_SLACK && highest >= least - RULE_SLACK
+/// The decisions of one root, and all that bears on them alone.
+#[derive(Default)]
+struct Member<'f> {
+    /// They are ascending.
+    decisions: Vec<usize>,
+    /// The member that it goes on from, which comes before it.
+    parent: Option<usize>,
+    /// The rows on its decisions and on those of its parent.
+    rows: Vec<&'f Constraint>,
+    refinements: Vec<&'f Refinement>,
+    /// Those of its decisions that the rows of its sequels name.
+    handed_on: Vec<usize>,
 }
 
-/// Every way to take a unit's decisions that keeps the rows on them alone; `None` if there are too many.
-fn patterns_of(first_stage: &FirstStage, decisions: &[usize], rows: &[&Constraint]) -> Option<Vec<Vec<usize>>> {
-    let mut patterns = vec![Vec::new()];
-    for &decision in decisions {
-        let fixed = first_stage.decisions[decision].fixed;
-        let mut longer = Vec::new();
-        for taken in patterns {
-            if fixed != Some(true) {
-                longer.push(taken.clone());
-            }
-            if fixed != Some(false) {
-                longer.push([&taken[..], &[decision]].concat());
-            }
-        }
-        longer.retain(|taken| rows.iter().all(|row| can_hold(row, decision, taken)));
-        if longer.len() > MOST_PATTERNS {
-            return None;
-        }
-        patterns = longer;
+/// For each node, the first of the stretch of the tree that it lies on.
+fn stretches_of(branches: &Branches) -> Vec<usize> {
+    let mut child_counts = vec![0; branches.parents.len()];
+    for &parent in branches.parents.iter().flatten() {
+        child_counts[parent] += 1;
     }
-    Some(patterns)
+    let mut firsts: Vec<usize> = Vec::new();
+    for (node, parent) in branches.parents.iter().enumerate() {
+        let only_parent = parent.filter(|&parent| child_counts[parent] == 1);
+        firsts.push(only_parent.map_or(node, |parent| firsts[parent]));
+    }
+    firsts
 }
 
-/// The decisions of each unit that is a root, ascending.
-fn members_of(first_stage: &FirstStage) -> Vec<Vec<usize>> {
+/// The members of all sites, and then one for each decision that belongs to nothing else. They have no rows yet.
+fn members_of<'f>(first_stage: &FirstStage) -> Vec<Member<'f>> {
     let mut is_placed = vec![false; first_stage.decisions.len()];
     for decision in first_stage.sites.iter().chain(&first_stage.sources).flatten() {
         is_placed[decision.0] = true;
@@ -60,18 +48,78 @@ fn members_of(first_stage: &FirstStage) -> Vec<Vec<usize>> {
     for refinement in &first_stage.refinements {
         is_placed[refinement.options.clone()].fill(true);
     }
-    let mut members = Vec::new();
+    let tree = first_stage
+        .branches
+        .as_ref()
+        .map(|branches| (branches, stretches_of(branches)));
+
+    let mut members: Vec<Member> = Vec::new();
     for site in &first_stage.sites {
         let mut decisions: Vec<usize> = site.iter().map(|decision| decision.0).collect();
         decisions.sort_unstable();
-        members.push(decisions);
-    }
-    for (decision, is_placed) in is_placed.into_iter().enumerate() {
-        if !is_placed {
-            members.push(vec![decision]);
+        let Some((branches, stretches)) = &tree else {
+            members.push(Member {
+                decisions,
+                ..Member::default()
+            });
+            continue;
+        };
+        let mut member_on = IndexMap::new();
+        for decision in decisions {
+            let stretch = stretches[branches.node_of(decision)];
+            if !member_on.contains_key(&stretch) {
+                let parent = branches.parents[stretch].map(|node| member_on[&stretches[node]]);
+                member_on.insert(stretch, members.len());
+                members.push(Member {
+                    parent,
+                    ..Member::default()
+                });
+            }
+            members[member_on[&stretch]].decisions.push(decision);
         }
     }
+    for decision in (0..is_placed.len()).filter(|&decision| !is_placed[decision]) {
+        members.push(Member {
+            decisions: vec![decision],
+            ..Member::default()
+        });
+    }
     members
+}
+
+/// Gives each member its rows and its refinements, and returns the rows that are shared among members.
+fn share_out<'f>(first_stage: &'f FirstStage, members: &mut [Member<'f>]) -> Option<Vec<&'f Constraint>> {
+    let mut member_of = vec![None; first_stage.decisions.len()];
+    for (place, member) in members.iter().enumerate() {
+        for &decision in &member.decisions {
+            member_of[decision] = Some(place);
+        }
+    }
+    let mut shared = Vec::new();
+    for row in &first_stage.rows {
+        let Some(named): Option<Vec<usize>> = row.entries().map(|(decision, _)| member_of[decision]).collect() else {
+            continue;
+        };
+        let is_within = |&last: &usize| {
+            named
+                .iter()
+                .all(|&own| own == last || Some(own) == members[last].parent)
+        };
+        let Some(last) = named.iter().copied().max().filter(is_within) else {
+            shared.push(row);
+            continue;
+        };
+        members[last].rows.push(row);
+        for ((decision, _), own) in row.entries().zip(named) {
+            if own != last && !members[own].handed_on.contains(&decision) {
+                members[own].handed_on.push(decision);
+            }
+        }
+    }
+    for refinement in &first_stage.refinements {
+        members[member_of[refinement.of.0]?].refinements.push(refinement);
+    }
+    Some(shared)
 }
 
 /// Rows with the same left side become one, as the least and the most of a rule do.
@@ -126,52 +174,29 @@ fn options_of(first_stage: &FirstStage, refinement: &Refinement) -> Vec<Vec<usiz
     options
 }
 
+/// What a member has become.
+struct Listed {
+    unit: usize,
+    /// For each exit, the decisions that it takes of those that are handed on.
+    exits: IndexSet<Vec<usize>>,
+}
+
 impl Patterns {
     /// `None` if some unit has too many patterns, or none.
     pub fn of(first_stage: &FirstStage) -> Option<Self> {
-        let members = members_of(first_stage);
-        let mut member_of = vec![None; first_stage.decisions.len()];
-        for (member, decisions) in members.iter().enumerate() {
-            for &decision in decisions {
-                member_of[decision] = Some(member);
-            }
-        }
-        let mut own_rows = vec![Vec::new(); members.len()];
-        let mut other_rows = Vec::new();
-        for row in &first_stage.rows {
-            let members: Option<Vec<usize>> = row.entries().map(|(decision, _)| member_of[decision]).collect();
-            match members.as_deref() {
-                Some([first, rest @ ..]) if rest.iter().all(|member| member == first) => own_rows[*first].push(row),
-                Some(_) => other_rows.push(row),
-                None => {}
-            }
-        }
-        let mut refinements = vec![Vec::new(); members.len()];
-        for refinement in &first_stage.refinements {
-            refinements[member_of[refinement.of.0]?].push(refinement);
-        }
+        let mut members = members_of(first_stage);
+        let other_rows = share_out(first_stage, &mut members)?;
 
         let mut patterns = Self::without_units(first_stage.decisions.len());
-        for ((decisions, rows), refinements) in members.iter().zip(own_rows).zip(refinements) {
-            let own = patterns_of(first_stage, decisions, &rows).filter(|own| !own.is_empty())?;
-            let root = patterns.unit_count;
-            let raised_by = |taken: &[usize]| {
-                let units = (root + 1..).zip(&refinements);
-                units
-                    .filter(|(_, refinement)| taken.contains(&refinement.of.0))
-                    .map(|(unit, _)| unit)
-                    .collect()
-            };
-            let own = own.into_iter().map(|taken| (raised_by(&taken), taken));
-            patterns.add_unit(root, decisions.iter().copied(), own);
-            for refinement in &refinements {
-                let options = options_of(first_stage, refinement)
-                    .into_iter()
-                    .map(|taken| (Vec::new(), taken));
-                patterns.add_unit(root, refinement.options.clone(), options);
-            }
+        let mut listed: Vec<Listed> = Vec::with_capacity(members.len());
+        for member in &members {
+            let own = patterns.add_member(first_stage, member, member.parent.map(|parent| &listed[parent]))?;
+            listed.push(own);
         }
-        patterns.rows = shared_rows(&other_rows, &patterns.list, member_of.len());
+        if first_stage.branches.is_some() && other_rows.len() * patterns.list.len() > MOST_AMOUNTS {
+            return None;
+        }
+        patterns.rows = shared_rows(&other_rows, &patterns.list, first_stage.decisions.len());
         Some(patterns)
     }
 
@@ -183,26 +208,98 @@ impl Patterns {
             roots: Vec::new(),
             firsts: Vec::new(),
             root_count: 0,
+            kin: Vec::new(),
             rows: Vec::new(),
+            first_exits: vec![0],
+            first_entries: vec![0],
         }
     }
 
-    /// Each of the `patterns` has the units that it raises, and the decisions that it takes.
+    /// Adds a member's root, and the units that it may raise.
+    fn add_member(&mut self, first_stage: &FirstStage, member: &Member, parent: Option<&Listed>) -> Option<Listed> {
+        let root = self.unit_count;
+        let from_nothing = IndexSet::from([Vec::new()]);
+        let entries = parent.map_or(&from_nothing, |parent| &parent.exits);
+
+        let mut exits = IndexSet::new();
+        let mut own = Vec::new();
+        for (entry, given) in entries.iter().enumerate() {
+            for taken in ways_to_take(first_stage, &member.decisions, &member.rows, given)? {
+                let handed_on = taken
+                    .iter()
+                    .copied()
+                    .filter(|decision| member.handed_on.contains(decision));
+                let (exit, _) = exits.insert_full(handed_on.collect());
+                let raised = (root + 1..).zip(&member.refinements);
+                let raises = raised.filter(|(_, refinement)| taken.contains(&refinement.of.0));
+                own.push(UnitPattern {
+                    unit: root,
+                    raises: raises.map(|(unit, _)| unit).collect(),
+                    taken,
+                    entry,
+                    exit,
+                });
+            }
+        }
+        if own.is_empty() {
+            return None;
+        }
+
+        let branches = first_stage.branches.as_ref();
+        let kin = Kin {
+            parent: parent.map(|parent| parent.unit),
+            top: parent.map_or(root, |parent| self.top(parent.unit)),
+            node: branches.map_or(0, |branches| branches.node_of(member.decisions[0])),
+        };
+        self.add_unit(
+            root,
+            kin,
+            member.decisions.iter().copied(),
+            own,
+            [entries.len(), exits.len()],
+        );
+        for refinement in &member.refinements {
+            let as_pattern = |taken| UnitPattern {
+                unit: self.unit_count,
+                taken,
+                raises: Vec::new(),
+                entry: 0,
+                exit: 0,
+            };
+            let options = options_of(first_stage, refinement)
+                .into_iter()
+                .map(as_pattern)
+                .collect();
+            self.add_unit(
+                root,
+                Kin { parent: None, ..kin },
+                refinement.options.clone(),
+                options,
+                [1, 1],
+            );
+        }
+        Some(Listed { unit: root, exits })
+    }
+
     fn add_unit(
         &mut self,
         root: usize,
+        kin: Kin,
         decisions: impl Iterator<Item = usize>,
-        patterns: impl Iterator<Item = (Vec<usize>, Vec<usize>)>,
+        patterns: Vec<UnitPattern>,
+        [entries, exits]: [usize; 2],
     ) {
         let unit = self.unit_count;
         self.unit_count += 1;
         self.root_count += usize::from(root == unit);
         self.roots.push(root);
+        self.kin.push(kin);
         self.firsts.push(self.list.len() as u32);
+        self.first_entries.push(self.first_entries[unit] + entries);
+        self.first_exits.push(self.first_exits[unit] + exits);
         for decision in decisions {
             self.unit_of[decision] = Some(unit);
         }
-        self.list
-            .extend(patterns.map(|(raises, taken)| UnitPattern { unit, taken, raises }));
+        self.list.extend(patterns);
     }
 }

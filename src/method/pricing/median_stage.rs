@@ -25,7 +25,7 @@ const MOST_RUNGS: usize = 12_000_000;
 fn site_patterns(lagrangian: &LagrangianFunction, allowed: &[u32]) -> Option<Vec<[u32; 2]>> {
     let problem = lagrangian.problem;
     let patterns = &problem.patterns;
-    let is_flat = patterns.root_count == patterns.unit_count && patterns.rows.len() <= 1;
+    let is_flat = patterns.root_count == patterns.unit_count && patterns.rows.len() <= 1 && !problem.has_branches;
     patterns
         .by_unit(allowed)
         .map(|own| problem.shut_and_open(own))
@@ -104,12 +104,12 @@ impl Recourse {
     fn add(&mut self, lagrangian: &LagrangianFunction, piece: usize, lp: &RecourseLp, kept: usize) -> Option<()> {
         let block = &lagrangian.problem.blocks[piece];
         let shape = block.shape();
-        let weight = lagrangian.weights[piece];
+        let weight = lagrangian.weighting.blocks[piece];
         let duals = lagrangian.relaxation.block_duals(piece);
-        let rest = UnpricedItems::of(block, &duals, lp, &lagrangian.possible[block.first_decision..])?;
+        let rest = UnpricedItems::of(block, &duals, lp, &block.scope.within(&lagrangian.possible))?;
         self.constant += rounded_down(weight * rest.constant);
         for (decision, slope) in rest.slopes {
-            self.values[block.first_decision + decision] += rounded_down(weight * slope);
+            self.values[block.scope.place(decision)] += rounded_down(weight * slope);
         }
 
         let unit_of = |outlet| lagrangian.problem.patterns.unit_of[block.global_states(outlet).next()?];
@@ -163,7 +163,7 @@ fn table_of(
         .map(|&[_, open]| share_of(open))
         .sum();
     let kept = ways_kept(sites.len(), open_count as f32).min(sites.len());
-    let pieces = counted_blocks(lagrangian.weights);
+    let pieces = counted_blocks(&lagrangian.weighting.blocks);
     let items: usize = pieces.iter().map(|&piece| problem.blocks[piece].demands.len()).sum();
     if items * kept > MOST_RUNGS {
         return None;
@@ -174,7 +174,7 @@ fn table_of(
         ladders: Vec::new(),
     };
     for piece in pieces {
-        evaluator.with_lp(piece, |lp, _| recourse.add(lagrangian, piece, lp, kept))?;
+        evaluator.with_lp(piece, |lp| recourse.add(lagrangian, piece, lp, kept))?;
     }
 
     let value_of = |pattern| {

@@ -14,6 +14,8 @@
 //! | unit | Decisions that are chosen together | A site, over all sizes and periods |
 //! | pattern | One way to take a unit's decisions | When the site opens, and at which size |
 //! | root, raised unit | A unit that always chooses; one that does only if a pattern raises it | A site; the level of its stock at one size and time |
+//! | sequel | A root that goes on from another, where decisions wait | A site's later years, in one branch |
+//! | entry, exit | What a pattern needs its unit's parent to end with, and what it ends with itself | The size that the site has |
 //! | rent | The price of an outlet's capacity in one state | |
 //! | lead | How far an item's price lies above its cheapest delivery | |
 //! | limit, balance | The priced rows that are no items | A supply or a capacity; what enters a site leaves it |
@@ -48,6 +50,7 @@ mod problem;
 mod relaxation;
 mod representatives;
 mod search;
+mod sequels;
 mod shape;
 mod shortlist;
 mod source_table;

@@ -37,10 +37,10 @@ impl<'v> Neighbourhoods<'v> {
         let item = self.rng.random_range(0..block.demands.len() as u32);
         let mut charges = vec![None; patterns.unit_count];
         for outlet in &shape.outlets[1..] {
-            let Some(unit) = patterns.unit_of[block.first_decision + outlet.states.start] else {
+            let Some(unit) = patterns.unit_of[block.scope.place(outlet.states.start)] else {
                 continue;
             };
-            let charge = charges[patterns.roots[unit]].get_or_insert(f32::INFINITY);
+            let charge = charges[patterns.top(unit)].get_or_insert(f32::INFINITY);
             for route in &shape.routes[outlet.routes.clone()] {
                 if let Some(offset) = shape.items[route.columns.clone()].iter().position(|&own| own == item) {
                     *charge = charge.min(block.costs[route.columns.start + offset]);
@@ -48,7 +48,7 @@ impl<'v> Neighbourhoods<'v> {
             }
         }
         let (mut units, others): (Vec<usize>, Vec<usize>) = (0..charges.len())
-            .filter(|&unit| patterns.is_root(unit))
+            .filter(|&unit| patterns.top(unit) == unit)
             .partition(|&unit| charges[unit].is_some());
         let charge = |unit: usize| charges[unit].unwrap_or_default();
         units.sort_by(|&a, &b| charge(a).total_cmp(&charge(b)));
@@ -61,13 +61,16 @@ impl<'v> Neighbourhoods<'v> {
     /// The chosen patterns, and near some demand also those whose penalty at the root is at most `most_penalty`.
     pub fn draw(&mut self, allowed: &[u32], chosen: &[u32], root: &Picks, most_penalty: f64) -> Vec<u32> {
         let patterns = &self.problem.patterns;
-        let is_open = |unit: usize| patterns.is_root(unit) && !patterns.taken(chosen[unit]).is_empty();
-        let open_count = (0..chosen.len()).filter(|&unit| is_open(unit)).count();
+        let mut is_open = vec![false; patterns.unit_count];
+        for (unit, &pattern) in chosen.iter().enumerate() {
+            is_open[patterns.top(unit)] |= patterns.is_root(unit) && !patterns.taken(pattern).is_empty();
+        }
+        let open_count = is_open.iter().filter(|&&is_open| is_open).count();
         let most_open = (2 * FEWEST_OPEN).max(open_count / OPEN_PER_FREED);
         let mut open_left = self.rng.random_range(FEWEST_OPEN..=most_open);
         let mut is_free = vec![false; patterns.unit_count];
         for unit in self.units_around() {
-            if is_open(unit) {
+            if is_open[unit] {
                 if open_left == 0 {
                     break;
                 }
@@ -78,7 +81,7 @@ impl<'v> Neighbourhoods<'v> {
         let stays = |&pattern: &u32| {
             let unit = patterns.unit(pattern);
             let is_promising = patterns.taken(pattern).is_empty() || root.regret(patterns, pattern) <= most_penalty;
-            pattern == chosen[unit] || (is_promising && (is_free[unit] || !patterns.is_root(unit)))
+            pattern == chosen[unit] || (is_promising && (is_free[patterns.top(unit)] || !patterns.is_root(unit)))
         };
         allowed.iter().copied().filter(stays).collect()
     }

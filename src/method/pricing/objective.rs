@@ -16,6 +16,8 @@ use crate::tolerances::{SAME_PLAN, TIE};
 const BISECTIONS: usize = 60;
 /// The CVaR's share in a blend with the mean is a multiple of one in this many.
 const BLENDS: usize = 20;
+/// A tail's weights lean toward the mean as for a gap of at most this.
+const WIDEST_LEANING: f64 = 0.04;
 /// Beyond this, a double can't tell whether a number is whole.
 const LARGEST_WHOLE: f64 = (1_u64 << 40) as f64;
 
@@ -41,7 +43,7 @@ fn has_whole_costs(evaluator: &RecourseEvaluator) -> bool {
         return false;
     }
     let scale = evaluator.scale();
-    let has_whole_lp = evaluator.with_lp(0, |lp, _| {
+    let has_whole_lp = evaluator.with_lp(0, |lp| {
         lp.rhs.iter().all(|rhs| is_whole(rhs * scale.quantity))
             && lp.links.iter().all(|link| is_whole(link.coefficient * scale.quantity))
             && lp.cost.iter().all(|cost| is_whole(cost * scale.money / scale.quantity))
@@ -71,6 +73,15 @@ fn best_blend(evaluator: &RecourseEvaluator, tail: &[f64], mean: Aim, cvar: Aim)
     blends.max_by(|a, b| least_attainment(a).total_cmp(&least_attainment(b)))
 }
 
+/// Gives a little of a tail's weight to all scenarios, so that the branches outside it are still decided sensibly. The
+/// mean is no higher than the CVaR, so bounds stay valid, and lose only a small part of the gap.
+fn lean_toward_mean(tail: &mut [f64], probabilities: &[f64], gap: f64) {
+    let share = gap.min(WIDEST_LEANING) / 4.0;
+    for (weight, probability) in tail.iter_mut().zip(probabilities) {
+        *weight += share * (probability - *weight);
+    }
+}
+
 impl<'s, 'a> WeightedObjective<'s, 'a> {
     /// `None` unless the target's goals are on the mean and the CVaR alone. The CVaR needs an incumbent, whose tail it
     /// goes by.
@@ -79,7 +90,10 @@ impl<'s, 'a> WeightedObjective<'s, 'a> {
             [Some(aim), None, None] => (evaluator.probabilities.to_vec(), aim),
             [mean, Some(cvar), None] if state.target.spread == Spread::Cvar => {
                 let costs = &state.incumbent.as_ref()?.attained.costs;
-                let tail = evaluator.probabilities.tail_weights(costs, state.target.alpha);
+                let mut tail = evaluator.probabilities.tail_weights(costs, state.target.alpha);
+                if evaluator.first_stage().branches.is_some() {
+                    lean_toward_mean(&mut tail, &evaluator.probabilities, state.relative_gap());
+                }
                 match mean {
                     Some(mean) => best_blend(evaluator, &tail, mean, cvar)?,
                     None => (tail, cvar),

@@ -1,13 +1,13 @@
 //! The first stage as units that each take one of a few patterns, such as a site and when it opens at which size.
 //!
 //! A pattern may raise further units, which choose only if it is taken. That keeps the choices that follow from each
-//! period's size from multiplying a site's patterns.
+//! period's size from multiplying a site's patterns. `sequels` does the same for the branches of a tree.
 
 use std::ops::Range;
 
 use crate::method::swaps::SharedRow;
 use crate::tolerances::RULE_SLACK;
-use crate::two_stage::Design;
+use crate::two_stage::{Design, FirstStage};
 
 /// One way of taking all of a unit's decisions.
 pub struct UnitPattern {
@@ -16,6 +16,20 @@ pub struct UnitPattern {
     pub taken: Vec<usize>,
     /// The units that choose if it is taken. They come after its own.
     pub raises: Vec<usize>,
+    /// Its unit's parent must take a pattern with this exit. It is 0 if there is no parent.
+    pub entry: usize,
+    pub exit: usize,
+}
+
+/// Where decisions wait, a site has a unit for each stretch of the tree that doesn't branch. Each comes after its parent.
+#[derive(Clone, Copy)]
+pub struct Kin {
+    /// The unit that this one goes on from.
+    pub parent: Option<usize>,
+    /// The first unit of its site, which may be itself.
+    pub top: usize,
+    /// The node of its first decision.
+    pub node: usize,
 }
 
 impl SharedRow {
@@ -40,11 +54,17 @@ pub struct Patterns {
     /// Each unit's root. The units that a root may raise follow it at once.
     pub roots: Vec<usize>,
     pub root_count: usize,
+    /// Where each unit stands in its site's tree.
+    pub kin: Vec<Kin>,
     /// Each unit's first pattern.
     pub firsts: Vec<u32>,
     /// The row that the most patterns add to is first. Rows that name a source or a decision of a raised
     /// unit are left out, which only relaxes the program.
     pub rows: Vec<SharedRow>,
+    /// Where each unit's exits start among those of all units, and then how many there are in all.
+    pub first_exits: Vec<usize>,
+    /// Likewise for the entries. A unit has as many of those as its parent has exits, or else one.
+    pub first_entries: Vec<usize>,
 }
 
 /// The patterns that are still allowed, ascending. Each unit has at least one, which means nothing if none raises it.
@@ -81,6 +101,23 @@ impl Patterns {
 
     pub fn raises(&self, pattern: u32) -> &[usize] {
         &self.list[pattern as usize].raises
+    }
+
+    pub fn parent(&self, unit: usize) -> Option<usize> {
+        self.kin[unit].parent
+    }
+
+    pub fn top(&self, unit: usize) -> usize {
+        self.kin[unit].top
+    }
+
+    /// For each unit, the sum of these weights over the scenarios that pay for its decisions.
+    pub fn shares_of(&self, first_stage: &FirstStage, scenario_weights: &[f64]) -> Vec<f64> {
+        let Some(branches) = &first_stage.branches else {
+            return vec![1.0; self.unit_count];
+        };
+        let node_weights = branches.node_weights(scenario_weights);
+        self.kin.iter().map(|kin| node_weights[kin.node]).collect()
     }
 
     pub fn is_root(&self, unit: usize) -> bool {
@@ -179,10 +216,11 @@ impl Patterns {
         allowed
     }
 
-    /// Drops the patterns that a shared row rules out. `None` if that leaves no design.
+    /// Drops the patterns that a shared row rules out, or that nothing leads to or from. `None` if that leaves no design.
     pub fn propagated(&self, mut allowed: Allowed) -> Option<Allowed> {
         loop {
             let before = allowed.len();
+            allowed = self.connected(allowed)?;
             for row in &self.rows {
                 let ranges: Vec<(f64, f64)> = self.by_unit(&allowed).map(|own| row.range_of(own)).collect();
                 let lowest_sum: f64 = ranges.iter().map(|&(lowest, _)| lowest).sum();

@@ -20,13 +20,15 @@ pub struct Picks {
     pub chosen: Vec<u32>,
     /// The cost of each allowed pattern with the best of the units that it raises, without the rows' prices.
     pub own_costs: Vec<f64>,
-    /// The cost of each allowed pattern, with the rows' prices.
+    /// The cost of each allowed pattern, with the rows' prices and with the best of its sequels.
     pub costs: Vec<f64>,
     pub row_prices: Vec<f64>,
     /// The least that the decisions cost, less what the rows' limits are worth.
     pub total: f64,
-    /// For each unit, what the total rises by if it must be raised.
-    raising_costs: Vec<f64>,
+    /// For each entry, the least cost of a pattern that has it.
+    least_costs: Vec<f64>,
+    /// For each entry, what the total rises by if a design must come to it, and so if its unit must be raised.
+    reaching_costs: Vec<f64>,
 }
 
 /// A unit's change to a pattern that strains a row less.
@@ -64,11 +66,31 @@ impl Picks {
             }
             self.chosen[patterns.unit(best)] = best;
         }
+        if patterns.has_sequels() {
+            self.pick_in_sequence(patterns, allowed);
+        }
         self.add_up(patterns, allowed);
+    }
+
+    /// Has each unit pick with regard to its sequels, and among the patterns that follow its parent's.
+    fn pick_in_sequence(&mut self, patterns: &Patterns, allowed: &[u32]) {
+        patterns.add_sequels(allowed, &mut self.costs);
+        for (unit, own) in patterns.by_unit(allowed).enumerate() {
+            let following = own
+                .iter()
+                .copied()
+                .filter(|&pattern| patterns.follows(pattern, &self.chosen));
+            let best = following.min_by(|&a, &b| self.costs[a as usize].total_cmp(&self.costs[b as usize]));
+            self.chosen[unit] = best.unwrap_or(own[0]);
+        }
     }
 
     /// Picks like [`Self::at_prices`], but finds the best price for the first row in place of the one that is given.
     pub fn at_best_first_price(&mut self, patterns: &Patterns, allowed: &[u32], values: &[f64], row_prices: &[f64]) {
+        // A unit can't retreat alone if others go on from it.
+        if patterns.has_sequels() {
+            return self.at_prices(patterns, allowed, values, row_prices);
+        }
         let mut row_prices = row_prices.to_vec();
         if let Some(first) = row_prices.first_mut() {
             *first = 0.0;
@@ -123,25 +145,43 @@ impl Picks {
         own.iter().filter_map(retreat).min_by(|a, b| a.rate.total_cmp(&b.rate))
     }
 
-    fn find_raising_costs(&mut self, patterns: &Patterns, allowed: &[u32]) {
-        let at_first = |unit| if patterns.is_root(unit) { 0.0 } else { f64::INFINITY };
-        self.raising_costs.clear();
-        self.raising_costs.extend((0..patterns.unit_count).map(at_first));
+    fn find_reaching_costs(&mut self, patterns: &Patterns, allowed: &[u32]) {
+        self.least_costs = patterns.for_entries(f64::INFINITY);
         for &pattern in allowed {
+            let least = &mut self.least_costs[patterns.entry_of(pattern)];
+            *least = least.min(self.costs[pattern as usize]);
+        }
+        // After a retreat, a unit's pick ties with its best only to within rounding.
+        for &pattern in &self.chosen {
+            self.least_costs[patterns.entry_of(pattern)] = self.costs[pattern as usize];
+        }
+
+        self.reaching_costs = patterns.for_entries(f64::INFINITY);
+        let mut to_exits = patterns.for_exits(f64::INFINITY);
+        for &pattern in allowed {
+            let entry = patterns.entry_of(pattern);
+            if patterns.is_root(patterns.unit(pattern)) {
+                self.reaching_costs[entry] = patterns.exit_before(pattern).map_or(0.0, |exit| to_exits[exit]);
+            }
+            let cost = self.reaching_costs[entry] + self.regret(patterns, pattern);
+            let to_exit = &mut to_exits[patterns.exit_of(pattern)];
+            *to_exit = to_exit.min(cost);
             for &raised in patterns.raises(pattern) {
-                let cost = self.raising_costs[patterns.unit(pattern)] + self.regret(patterns, pattern);
-                self.raising_costs[raised] = self.raising_costs[raised].min(cost);
+                let to_raised = &mut self.reaching_costs[patterns.first_entries[raised]];
+                *to_raised = to_raised.min(cost);
             }
         }
     }
 
     fn add_up(&mut self, patterns: &Patterns, allowed: &[u32]) {
-        self.find_raising_costs(patterns, allowed);
-        let of_roots = self
+        self.find_reaching_costs(patterns, allowed);
+        let is_top = |&&pattern: &&u32| patterns.top(patterns.unit(pattern)) == patterns.unit(pattern);
+        let of_patterns: f64 = self
             .chosen
             .iter()
-            .filter(|&&pattern| patterns.is_root(patterns.unit(pattern)));
-        let of_patterns: f64 = of_roots.map(|&pattern| self.costs[pattern as usize]).sum();
+            .filter(is_top)
+            .map(|&pattern| self.costs[pattern as usize])
+            .sum();
         let rows = patterns.rows.iter().zip(&self.row_prices);
         let of_limits: f64 = rows.map(|(row, &price)| price * priced_limit(row, price)).sum();
         self.total = of_patterns - of_limits;
@@ -152,9 +192,9 @@ impl Picks {
         self.chosen.iter().map(|&pattern| row.amounts[pattern as usize]).sum()
     }
 
-    /// What a pattern costs more than the best of its own unit.
+    /// What a pattern costs more than the best of its own unit that has the same entry.
     pub fn regret(&self, patterns: &Patterns, pattern: u32) -> f64 {
-        self.costs[pattern as usize] - self.costs[self.chosen[patterns.unit(pattern)] as usize]
+        self.costs[pattern as usize] - self.least_costs[patterns.entry_of(pattern)]
     }
 
     /// What the total rises by if a design needs this pattern. One that doesn't raise its unit needs only the best.
@@ -163,6 +203,6 @@ impl Picks {
         if pattern == self.chosen[unit] {
             return 0.0;
         }
-        self.raising_costs[unit] + self.regret(patterns, pattern)
+        self.reaching_costs[patterns.entry_of(pattern)] + self.regret(patterns, pattern)
     }
 }

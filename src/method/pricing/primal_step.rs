@@ -71,12 +71,12 @@ pub struct PrimalStep<'l> {
     pub rates: &'l [f64],
 }
 
-/// Lowers all by the same amount, but none below 0, so that they sum to 1.
-fn onto_simplex(shares: &mut [f64]) {
-    let mut level = shares.iter().copied().fold(f64::NEG_INFINITY, f64::max) - 1.0;
+/// Lowers all by the same amount, but none below 0, so that they sum to `total`.
+fn onto_simplex(shares: &mut [f64], total: f64) {
+    let mut level = shares.iter().copied().fold(f64::NEG_INFINITY, f64::max) - total;
     for _ in 1..shares.len() {
         let above = || shares.iter().filter(|&&share| share > level);
-        let next = (above().sum::<f64>() - 1.0) / above().count() as f64;
+        let next = (above().sum::<f64>() - total) / above().count() as f64;
         if next <= level {
             break;
         }
@@ -99,25 +99,42 @@ impl PrimalStep<'_> {
     /// Sets the shares to where the step leads at the rows' present prices.
     fn at_prices(&self, to: &mut FractionalDesign) {
         let FractionalDesign { shares, row_prices } = to;
-        let mut moved = Vec::new();
-        for (own, rate) in self.patterns.by_unit(self.allowed).zip(self.rates) {
-            if let [only] = own {
-                shares[*only as usize] = 1.0;
-                continue;
+        let patterns = self.patterns;
+        let mut costs = self.costs.to_vec();
+        for (row, price) in patterns
+            .rows
+            .iter()
+            .zip(&*row_prices)
+            .filter(|&(_, &price)| price != 0.0)
+        {
+            for &pattern in self.allowed {
+                costs[pattern as usize] += price * row.amounts[pattern as usize];
             }
-            let stepped = |&pattern: &u32| {
-                let pattern = pattern as usize;
-                let mut cost = self.costs[pattern];
-                for (row, price) in self.patterns.rows.iter().zip(&*row_prices) {
-                    cost += price * row.amounts[pattern];
-                }
-                f64::from(self.from[pattern]) - rate * cost
-            };
+        }
+        if patterns.has_sequels() {
+            patterns.add_sequels(self.allowed, &mut costs);
+        }
+
+        // The patterns of one entry share out what their unit's parent has left them.
+        let mut at_exits = patterns.for_exits(0.0);
+        let mut moved = Vec::new();
+        for own in self
+            .allowed
+            .chunk_by(|&a, &b| patterns.entry_of(a) == patterns.entry_of(b))
+        {
+            let total = patterns.exit_before(own[0]).map_or(1.0, |exit| at_exits[exit]);
+            let rate = self.rates[patterns.unit(own[0])];
+            let stepped = |&pattern: &u32| f64::from(self.from[pattern as usize]) - rate * costs[pattern as usize];
             moved.clear();
-            moved.extend(own.iter().map(stepped));
-            onto_simplex(&mut moved);
+            if own.len() == 1 || total == 0.0 {
+                moved.resize(own.len(), total);
+            } else {
+                moved.extend(own.iter().map(stepped));
+                onto_simplex(&mut moved, total);
+            }
             for (&pattern, &share) in own.iter().zip(&moved) {
                 shares[pattern as usize] = share as f32;
+                at_exits[patterns.exit_of(pattern)] += share;
             }
         }
     }
@@ -189,7 +206,7 @@ mod tests {
     #[test]
     fn shares_are_moved_to_the_nearest_that_sum_to_one() {
         let mut shares = [-7.0, 3.25, 2.0, 2.75];
-        onto_simplex(&mut shares);
+        onto_simplex(&mut shares, 1.0);
         assert_eq!(shares, [0.0, 0.75, 0.0, 0.25]);
     }
 }

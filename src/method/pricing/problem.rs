@@ -28,8 +28,12 @@ pub struct PricedProblem {
     pub patterns: Patterns,
     /// One for each of the evaluator's LPs.
     pub blocks: Vec<PricedBlock>,
-    /// What each decision costs.
+    /// What each decision adds to the mean cost.
     pub outlays: Vec<f64>,
+    /// Whether decisions wait, so that the scenarios pay for different ones.
+    pub has_branches: bool,
+    /// For each unit, the probability that a scenario pays for its decisions.
+    pub chances: Vec<f64>,
     /// The different sets of states that outlets have, ascending.
     pub outlets: Vec<Range<usize>>,
     /// The decisions that open some route, or have options that do, ascending.
@@ -38,6 +42,28 @@ pub struct PricedProblem {
     pub spread: f32,
     /// The money that a price of 1 stands for, for each unit of the program's own quantities.
     pub price_unit: f64,
+}
+
+/// What everything counts for, in a sum of the scenarios' costs with some weights.
+#[derive(Clone)]
+pub struct Weighting {
+    /// For each block, the money that a unit of its cost counts for. One of weight 0 is left out.
+    pub blocks: Vec<f64>,
+    /// What each decision adds to the sum.
+    pub outlays: Vec<f64>,
+    /// For each unit, the weight of the scenarios that pay for its decisions.
+    pub units: Vec<f64>,
+}
+
+impl Weighting {
+    pub fn of(problem: &PricedProblem, evaluator: &RecourseEvaluator, scenario_weights: &[f64]) -> Self {
+        let first_stage = evaluator.first_stage();
+        Self {
+            blocks: evaluator.piece_weights(scenario_weights),
+            outlays: first_stage.weighted_costs(scenario_weights),
+            units: problem.patterns.shares_of(first_stage, scenario_weights),
+        }
+    }
 }
 
 /// The blocks whose weight isn't 0.
@@ -54,17 +80,20 @@ fn spread_of(block: &PricedBlock) -> f32 {
     (quartile(3) - quartile(1)).max(1.0)
 }
 
-/// Whether more than a few units have a choice and no outlet.
-fn chooses_upstream(shape: &Shape, patterns: &Patterns, few: usize) -> bool {
+/// Whether more than a few units have a choice and no outlet. Each counts by the probability that it is come to.
+fn chooses_upstream(shape: &Shape, patterns: &Patterns, evaluator: &RecourseEvaluator) -> bool {
     let outlets = shape.outlets[1..].iter();
     let outlet_units: Vec<usize> = outlets
-        .filter_map(|outlet| Some(patterns.roots[patterns.unit_of[outlet.states.start]?]))
+        .filter_map(|outlet| Some(patterns.top(patterns.unit_of[evaluator.scope_at(0).place(outlet.states.start)]?)))
         .collect();
+    let chances = patterns.shares_of(evaluator.first_stage(), &evaluator.probabilities);
     let all = patterns.all();
-    let upstream_choices = patterns.by_unit(&all).filter(|own| {
-        own.len() > 1 && patterns.is_root(patterns.unit(own[0])) && !outlet_units.contains(&patterns.unit(own[0]))
-    });
-    upstream_choices.count() > few
+    let choosing = patterns
+        .by_unit(&all)
+        .filter(|own| own.len() > 1)
+        .map(|own| patterns.unit(own[0]));
+    let upstream = choosing.filter(|&unit| patterns.top(unit) == unit && !outlet_units.contains(&unit));
+    upstream.map(|unit| chances[unit]).sum::<f64>() > evaluator.tuning.few_upstream_choices as f64
 }
 
 /// Whether most deliveries may come out of stock, and so take none of their outlet's capacity.
@@ -89,7 +118,7 @@ fn is_worth_pricing(block: &PricedBlock, patterns: &Patterns, evaluator: &Recour
     }
     // Cuts are weak for sizes and for single sources, and prices for a choice among sites that deliver to no customer.
     let is_large = shape.deliveries() >= tuning.deliveries_of_a_large_block;
-    let chooses_upstream = chooses_upstream(shape, patterns, tuning.few_upstream_choices);
+    let chooses_upstream = chooses_upstream(shape, patterns, evaluator);
     if shape.has_sources() {
         return is_large || !chooses_upstream;
     }
@@ -118,25 +147,25 @@ fn blocks_of(
         let upstream = Upstream::of(&shape);
         Arc::new(BlockStructure { shape, upstream })
     };
-    let (matrix, first) = evaluator.with_lp(0, |lp, first_decision| {
-        let block = PricedBlock::of(structure_of(lp), lp, first_decision, &possible[first_decision..], None);
+    let (matrix, first) = evaluator.with_lp(0, |lp| {
+        let block = PricedBlock::of(structure_of(lp), lp, evaluator.scope_at(0), &possible, None);
         (Arc::clone(&lp.matrix), block)
     });
     let has_form = !first.shape().item_rows.is_empty() && first.shape().outlets.len() > 1;
     if !has_form || (purpose == PricingPurpose::Proof && !is_worth_pricing(&first, patterns, evaluator)) {
         return None;
     }
-    let block_of = |lp: &RecourseLp, first_decision: usize| {
+    let block_of = |lp: &RecourseLp, piece: usize| {
         let structure = if Arc::ptr_eq(&lp.matrix, &matrix) {
             Arc::clone(&first.structure)
         } else {
             structure_of(lp)
         };
-        PricedBlock::of(structure, lp, first_decision, &possible[first_decision..], Some(&first))
+        PricedBlock::of(structure, lp, evaluator.scope_at(piece), &possible, Some(&first))
     };
     let mut blocks: Vec<PricedBlock> = (1..evaluator.piece_count())
         .into_par_iter()
-        .map(|piece| evaluator.with_lp(piece, block_of))
+        .map(|piece| evaluator.with_lp(piece, |lp| block_of(lp, piece)))
         .collect();
     blocks.insert(0, first);
     let mut price_count = 0;
@@ -165,10 +194,10 @@ fn gate_decisions(blocks: &[PricedBlock], first_stage: &FirstStage) -> Vec<usize
         .iter()
         .map(|refinement| refinement.of.0)
         .collect();
-    for alike in blocks.chunk_by(|a, b| a.first_decision == b.first_decision) {
+    for alike in blocks.chunk_by(|a, b| a.scope == b.scope) {
         let block = &alike[0];
         for gate in block.shape().routes.iter().flat_map(|route| &route.gates) {
-            gates.extend(gate.decisions().map(|decision| block.first_decision + decision));
+            gates.extend(gate.decisions().map(|decision| block.scope.place(decision)));
         }
         gates.sort_unstable();
         gates.dedup();
@@ -190,9 +219,12 @@ impl PricedProblem {
             return None;
         }
         let patterns = Patterns::of(evaluator.first_stage())?;
+        let chances = patterns.shares_of(evaluator.first_stage(), &evaluator.probabilities);
         let blocks = blocks_of(evaluator, &roles, &patterns, purpose)?;
         let problem = Self {
             outlays: evaluator.first_stage().costs(),
+            has_branches: evaluator.first_stage().branches.is_some(),
+            chances,
             outlets: distinct_outlets(&blocks),
             gates: gate_decisions(&blocks, evaluator.first_stage()),
             spread: spread_of(&blocks[0]),

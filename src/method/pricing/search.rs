@@ -12,7 +12,7 @@ use super::known_prices::KnownPrices;
 use super::lagrangian::LagrangianFunction;
 use super::objective::WeightedObjective;
 use super::primal_step::{FractionalDesign, Iterate};
-use super::problem::{PricedProblem, PricingPurpose};
+use super::problem::{PricedProblem, PricingPurpose, Weighting};
 use super::representatives::Representatives;
 use super::source_table::SourceTable;
 use super::stages::PricedSearch;
@@ -125,9 +125,9 @@ impl Pricing {
     }
 }
 
-fn functions_by_delivery<'p>(problem: &'p PricedProblem, weights: &'p [f64]) -> Vec<LagrangianFunction<'p>> {
+fn functions_by_delivery<'p>(problem: &'p PricedProblem, weighting: &'p Weighting) -> Vec<LagrangianFunction<'p>> {
     (0..AT_ONCE)
-        .map(|_| LagrangianFunction::new(problem, weights, ByDelivery::new(problem, weights)))
+        .map(|_| LagrangianFunction::new(problem, weighting, ByDelivery::new(problem, &weighting.blocks)))
         .collect()
 }
 
@@ -140,7 +140,8 @@ fn first_ascent(
 ) -> Iterate {
     let from_nothing = |lagrangian: &mut LagrangianFunction| {
         let problem = lagrangian.problem;
-        let prices = ByDelivery::new(problem, lagrangian.weights).first_prices(&problem.patterns.possible(allowed));
+        let prices =
+            ByDelivery::new(problem, &lagrangian.weighting.blocks).first_prices(&problem.patterns.possible(allowed));
         let start = Iterate {
             prices,
             fractional: FractionalDesign::least(&problem.patterns, allowed),
@@ -165,17 +166,19 @@ fn search_from(
     let evaluator = &*objective.evaluator;
     let cancellation = evaluator.monitor.cancellation.clone();
     let schedule = StepSchedule::usual(&cancellation, objective.state.stop_at()).with_share_of_time(ROOT_SHARE);
-    let weights = evaluator.piece_weights(&objective.weights);
+    let weighting = Weighting::of(problem, evaluator, &objective.weights);
+    let weights = &weighting.blocks;
+    evaluator.prover().tally().paths.priced_policies += u64::from(problem.patterns.has_sequels());
     let has_weight = weights.iter().any(|&weight| weight > 0.0);
     let allowed = match problem.patterns.propagated(problem.patterns.all()) {
         Some(allowed) if has_weight => allowed,
         _ => return Ok(Proof::new(f64::NEG_INFINITY, false)),
     };
-    let mut lagrangians = functions_by_delivery(problem, &weights);
-    let representatives = Representatives::of(problem, &weights, evaluator);
+    let mut lagrangians = functions_by_delivery(problem, &weighting);
+    let representatives = Representatives::of(problem, &weighting, evaluator);
     let mut reduced = representatives.as_ref().map(|representatives| ReducedSearch {
         representatives,
-        lagrangians: functions_by_delivery(problem, &representatives.weights),
+        lagrangians: functions_by_delivery(problem, &representatives.weighting),
     });
     evaluator.prover().tally().paths.reduced_searches += u64::from(reduced.is_some());
 
@@ -190,11 +193,11 @@ fn search_from(
     *known = Some(Arc::new(KnownPrices::new(problem, root.clone())));
 
     lagrangians[0].settle(&root);
-    let Some(table) = SourceTable::of(problem, &weights, &*lagrangians[0].relaxation, evaluator) else {
+    let Some(table) = SourceTable::of(problem, weights, &*lagrangians[0].relaxation, evaluator) else {
         return PricedSearch::new(objective, &cancellation, lagrangians, reduced, allowed, root).run(suggested);
     };
     // Single sources have a stronger relaxation, which starts from the prices that were found without them.
-    let by_source = |_| LagrangianFunction::new(problem, &weights, BySource::new(problem, &table));
+    let by_source = |_| LagrangianFunction::new(problem, &weighting, BySource::new(problem, &table));
     let mut lagrangians: Vec<_> = (0..AT_ONCE).map(by_source).collect();
     let start = Iterate {
         prices: BySource::first_prices(&table),

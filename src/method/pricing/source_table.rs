@@ -158,7 +158,7 @@ impl SourceTableBuilder {
 
     /// Adds a delivery to its source's option, and returns the customer. `None` if it needs no source.
     fn add_delivery(&mut self, block: &PricedBlock, shared: usize, weight: f64, delivery: &Delivery) -> Option<usize> {
-        let source = block.first_decision + delivery.source?;
+        let source = block.scope.place(delivery.source?);
         let customer = self.customer_of[source]?;
         let shared = &mut self.table.shared_outlets[shared];
         let place = *self.option_of[source].get_or_insert(shared.options.len());
@@ -211,7 +211,7 @@ impl SourceTable {
                 continue;
             }
             let block_duals = relaxation.block_duals(piece);
-            builder.add_block(block, piece, weight, &block_duals, &possible[block.first_decision..])?;
+            builder.add_block(block, piece, weight, &block_duals, &block.scope.within(&possible))?;
         }
         let mut table = builder.table;
         for shared in &mut table.shared_outlets {
@@ -232,7 +232,7 @@ impl SourceTable {
         let of_loose_columns = loose_columns.map(|loose| loose.most * block.reduced_cost(loose, duals).min(0.0));
         self.constant += weight * of_items.chain(of_limits).chain(of_loose_columns).sum::<f64>();
         for link in &block.links {
-            self.values[block.first_decision + link.decision] -= weight * duals[link.place] * link.coefficient;
+            self.values[block.scope.place(link.decision)] -= weight * duals[link.place] * link.coefficient;
         }
         let worths = (0..block.demands.len()).map(|item| block.worth(item) as f32);
         self.block_duals.push((worths.collect(), duals.to_vec()));

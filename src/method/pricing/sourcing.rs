@@ -105,7 +105,7 @@ impl AssignmentProblem {
         let is_shared = deliveries.iter().any(|delivery| delivery.source.is_none());
         for delivery in deliveries {
             let Delivery { item, route, cost, .. } = delivery;
-            let Some(source) = delivery.source.map(|source| block.first_decision + source) else {
+            let Some(source) = delivery.source.map(|source| block.scope.place(source)) else {
                 continue;
             };
             let own = &shape.routes[route];
@@ -154,13 +154,13 @@ pub fn with_sources(lagrangian: &LagrangianFunction, first_stage: &FirstStage, m
         uses: Vec::new(),
     };
     let mut assignment = AssignmentProblem {
-        options: problem.outlays.iter().enumerate().map(option).collect(),
+        options: lagrangian.weighting.outlays.iter().enumerate().map(option).collect(),
         resources: Vec::new(),
     };
-    for (piece, (block, &weight)) in problem.blocks.iter().zip(lagrangian.weights).enumerate() {
+    for (piece, (block, &weight)) in problem.blocks.iter().zip(&lagrangian.weighting.blocks).enumerate() {
         if weight > 0.0 {
             let block_duals = lagrangian.relaxation.block_duals(piece);
-            assignment.add_block(block, &block_duals, weight, &design[block.first_decision..]);
+            assignment.add_block(block, &block_duals, weight, &block.scope.within(&design));
         }
     }
     let AssignmentProblem { mut options, resources } = assignment;

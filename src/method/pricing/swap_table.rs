@@ -89,12 +89,12 @@ pub fn swap_table(
     ample_share: f32,
 ) -> Option<SwapTable> {
     let problem = lagrangian.problem;
-    let is_counted = |&piece: &usize| weights[piece] > 0.0 && lagrangian.weights[piece] > 0.0;
+    let is_counted = |&piece: &usize| weights[piece] > 0.0 && lagrangian.weighting.blocks[piece] > 0.0;
     let counted: Vec<usize> = (0..weights.len()).filter(is_counted).collect();
     let are_plain = counted
         .iter()
         .all(|&piece| is_plain(&problem.blocks[piece], ample_share));
-    if counted.is_empty() || !are_plain {
+    if counted.is_empty() || !are_plain || problem.has_branches {
         return None;
     }
     let (sites, open_count) = sites_of(lagrangian, shares)?;

@@ -37,6 +37,9 @@ impl SearchState {
         };
         let mut target = self.target;
         if let Some(objective) = rank.checked_sub(1) {
+            if self.is_for_policy && (objective != MEAN || target.is_mean_alone()) {
+                return None;
+            }
             // The objectives of the earlier ranks are held at the incumbent's values.
             let mut caps = target.caps_around(point);
             caps[..objective].copy_from_slice(&point.values[..objective]);

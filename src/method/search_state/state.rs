@@ -36,6 +36,8 @@ pub struct SearchState {
     /// How long a design takes to cost. That is kept back from the deadline, for the one that may be under way.
     pub(super) costing_time: Duration,
     pub(super) ranking: Ranking,
+    /// Whether decisions wait. Ties are then broken by the mean alone, as there may be countless of them.
+    pub(super) is_for_policy: bool,
     /// The least mean of the incumbent's design, of its plans that tie with the incumbent on `w`.
     pub(super) mean_within_tie: f64,
     /// A cost above that of any plan.
@@ -63,6 +65,7 @@ impl SearchState {
             costing_time: evaluator.costing_time,
             remarks: Vec::new(),
             ranking: Ranking::new(target),
+            is_for_policy: evaluator.first_stage().branches.is_some(),
             mean_within_tie: f64::INFINITY,
             most_cost,
             beaten_at: None,
@@ -101,6 +104,7 @@ impl SearchState {
 
     /// Whether the gap is narrow enough for ties on `w` to be worth breaking.
     pub fn searches_ties(&self) -> bool {
-        self.relative_gap() <= WIDEST_GAP_WITH_TIES
+        let has_nothing_to_break = self.is_for_policy && self.target.is_mean_alone();
+        self.relative_gap() <= WIDEST_GAP_WITH_TIES && !has_nothing_to_break
     }
 }

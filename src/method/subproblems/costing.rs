@@ -18,7 +18,7 @@ impl RecourseEvaluator<'_> {
         if let Some(known) = self.costed.get(design) {
             return Ok(known.clone());
         }
-        let outlay = self.first_stage().cost_of(design);
+        let outlays = self.first_stage().outlays(design, self.probabilities.len());
         let started = Instant::now();
         let round = self.solve_design(design, &Focus::default())?;
         if !round.is_proven {
@@ -29,15 +29,18 @@ impl RecourseEvaluator<'_> {
             return Ok(None);
         };
         self.costing_time = started.elapsed();
-        let total = |places: &[usize]| self.partition.total(places.iter().map(|&place| by_piece[place])) + outlay;
-        let costs: Arc<[f64]> = self.partition.scenarios().map(total).collect();
+        let total = |(places, outlay): (&[usize], &f64)| {
+            self.partition.total(places.iter().map(|&place| by_piece[place])) + outlay
+        };
+        let costs: Arc<[f64]> = self.partition.scenarios().zip(&outlays).map(total).collect();
         if round.is_proven {
             // A design that isn't allowed, such as one with every size at once, has minimums that no bound allows for.
             if self.first_stage().allows(design) {
                 self.check_range(&costs)?;
             }
             if !self.can_hinder && design == self.first_stage().fullest_design() {
-                self.take_as_least_recourse(&by_piece, outlay);
+                let largest_outlay = outlays.iter().map(|outlay| outlay.abs()).fold(0.0, f64::max);
+                self.take_as_least_recourse(&by_piece, largest_outlay);
             }
         }
         self.costed.insert(design.to_vec(), Some(Arc::clone(&costs)));
@@ -48,7 +51,7 @@ impl RecourseEvaluator<'_> {
     /// design.
     fn take_as_least_recourse(&mut self, by_piece: &[f64], outlay: f64) {
         // Each cost is proven only to a share of the money that changes hands.
-        let margin = COST_MARGIN * (outlay.abs() + 2.0 * self.program.magnitudes().most_earned);
+        let margin = COST_MARGIN * (outlay + 2.0 * self.program.magnitudes().most_earned);
         for (least, cost) in self.least_recourse.iter_mut().zip(by_piece) {
             *least = cost - COST_MARGIN * cost.abs() - margin;
         }
@@ -61,7 +64,7 @@ impl RecourseEvaluator<'_> {
             scenarios: Some(scenarios),
             ..Focus::default()
         };
-        let outlay = self.first_stage().cost_of(design);
+        let outlays = self.first_stage().outlays(design, self.probabilities.len());
         let round = self.solve_design(design, &focus)?;
         if !round.is_proven {
             return Ok(Some(vec![None; self.probabilities.len()]));
@@ -69,11 +72,11 @@ impl RecourseEvaluator<'_> {
         if !round.is_feasible {
             return Ok(None);
         }
-        let total = |places: &[usize]| {
+        let total = |(places, outlay): (&[usize], &f64)| {
             let by_stage: Option<Vec<f64>> = places.iter().map(|&place| round.costs[place]).collect();
             Some(self.partition.total(by_stage?.into_iter()) + outlay)
         };
-        Ok(Some(self.partition.scenarios().map(total).collect()))
+        Ok(Some(self.partition.scenarios().zip(&outlays).map(total).collect()))
     }
 
     /// Cutoffs and big-Ms rest on the range that the program states, so one that is wrong must not go unseen.

@@ -173,7 +173,7 @@ impl RecourseEvaluator<'_> {
     }
 
     /// Gives the pool an optimality cut for each scenario whose pieces all have one, and the deepest feasibility cut of
-    /// each stage.
+    /// each scope.
     fn keep_cuts(&mut self, point: &[f64], answers: Vec<Option<Answer>>) -> RoundResult {
         let partition = &self.partition;
         let mut result = RoundResult {
@@ -184,7 +184,7 @@ impl RecourseEvaluator<'_> {
         self.rounds += 1;
         self.solves += answers.iter().flatten().count();
         let mut piece_cuts = vec![None; answers.len()];
-        let mut deepest_by_stage: Vec<Option<Refutation>> = vec![None; partition.stages()];
+        let mut deepest_by_scope: Vec<Option<Refutation>> = vec![None; partition.scopes.len()];
         for (place, (answer, piece)) in answers.into_iter().zip(&partition.pieces).enumerate() {
             match answer {
                 Some(Answer::Feasible {
@@ -199,9 +199,9 @@ impl RecourseEvaluator<'_> {
                     result.is_proven &= is_least;
                 }
                 Some(Answer::Infeasible { cut }) => {
-                    let cut = partition.shifted(cut, piece.stage);
+                    let cut = partition.shifted(cut, place);
                     let depth = cut.at(point);
-                    let deepest = &mut deepest_by_stage[piece.stage];
+                    let deepest = &mut deepest_by_scope[piece.scope];
                     if deepest.as_ref().is_none_or(|known| depth >= known.depth) {
                         *deepest = Some(Refutation { cut, depth, place });
                     }
@@ -213,9 +213,14 @@ impl RecourseEvaluator<'_> {
                 None => {}
             }
         }
-        self.pool
-            .add_optimality_cuts(&partition.scenario_cuts(&piece_cuts), point);
-        for Refutation { cut, place, .. } in deepest_by_stage.into_iter().flatten() {
+        let mut scenario_cuts = partition.scenario_cuts(&piece_cuts);
+        for (scenario, cut) in scenario_cuts.iter_mut().enumerate() {
+            if let Some(cut) = cut {
+                cut.add_slopes(self.program.first_stage().own_prices(scenario));
+            }
+        }
+        self.pool.add_optimality_cuts(&scenario_cuts, point);
+        for Refutation { cut, place, .. } in deepest_by_scope.into_iter().flatten() {
             self.add_suspect(place);
             self.pool.add_feasibility_cut(cut);
             // One piece without a plan is proof enough, whatever is unknown of the others.

@@ -17,13 +17,13 @@ use super::survey::Survey;
 use super::waste::Wasting;
 use crate::ids::ScenarioId;
 use crate::method::attainment::Verdict;
-use crate::method::cuts::CutPool;
+use crate::method::cuts::{Cut, CutPool};
 use crate::method::settings::Settings;
 use crate::method::tuning::Tuning;
 use crate::monitor::Monitor;
 use crate::objectives::{Probabilities, Target};
 use crate::solver::Prover;
-use crate::two_stage::{Design, FirstStage, RecourseProgram, Scale, StagedPlan, TwoStage};
+use crate::two_stage::{Design, FirstStage, RecourseProgram, Scale, Scope, StagedPlan, TwoStage};
 
 /// The core point takes this much of a decision that can hinder.
 const HALF_TAKEN: f64 = 0.5;
@@ -172,13 +172,16 @@ impl<'a> RecourseEvaluator<'a> {
         self.solver.lps.scale
     }
 
-    /// Hands `work` a piece's LP, and the index of the first of the decisions that this LP is for.
-    pub fn with_lp<T>(&self, place: usize, work: impl FnOnce(&RecourseLp, usize) -> T) -> T {
-        let piece = self.partition.pieces[place];
-        let first_decision = self.partition.decisions(piece.stage).start;
+    /// The decisions that a piece is solved for.
+    pub fn scope_at(&self, place: usize) -> &Scope {
+        self.partition.scope_at(place)
+    }
+
+    /// Hands `work` a piece's LP.
+    pub fn with_lp<T>(&self, place: usize, work: impl FnOnce(&RecourseLp) -> T) -> T {
         match &self.surveyed().lps[place] {
-            Some(lp) => work(lp, first_decision),
-            None => work(&self.solver.lps.of(piece.lp), first_decision),
+            Some(lp) => work(lp),
+            None => work(&self.solver.lps.of(self.partition.pieces[place].lp)),
         }
     }
 
@@ -231,9 +234,12 @@ impl<'a> RecourseEvaluator<'a> {
                 self.can_hinder = true;
             }
         }
-        for places in self.partition.scenarios() {
+        for (scenario, places) in self.partition.scenarios().enumerate() {
             let least_by_stage = places.iter().map(|&place| self.least_recourse[place]);
-            self.pool.add_scenario(self.partition.total(least_by_stage));
+            self.pool.add_scenario(&Cut {
+                constant: self.partition.total(least_by_stage),
+                slopes: self.program.first_stage().own_prices(scenario).collect(),
+            });
         }
     }
 

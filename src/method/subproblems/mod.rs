@@ -2,7 +2,8 @@
 //! that they can waste.
 //!
 //! A *piece* is an LP that is solved on its own: a scenario, or one stage of it where the program falls apart. Its
-//! *place* is its index among the pieces. The *outlay* is what the first stage costs.
+//! *place* is its index among the pieces, and its *scope* is the decisions that it knows. The *outlay*
+//! is what the first stage costs.
 
 mod costing;
 mod cutting;
@@ -16,6 +17,7 @@ mod recourse_lp;
 mod rounds;
 mod solving;
 mod survey;
+mod tabulating;
 mod violation;
 mod waste;
 

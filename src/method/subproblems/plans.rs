@@ -13,7 +13,7 @@ use super::solving::{Answer, Query};
 use super::waste::quantities;
 use crate::objectives::Target;
 use crate::tolerances::WASTE_PRECISION;
-use crate::two_stage::{Quantities, StagedPlan, as_point};
+use crate::two_stage::{Quantities, Scope, StagedPlan, as_point};
 
 const REMEMBERED_PLANS: usize = 8;
 
@@ -45,20 +45,20 @@ impl<'a> RecourseEvaluator<'a> {
         self.recourse_within(design, &[])
     }
 
-    /// A narrowing for each stage, if each has one.
+    /// A narrowing for each scope, if each has one.
     fn narrowings(&self, design: &[bool]) -> Option<Vec<Narrowing<'a>>> {
         // Only an allowed design keeps the rows that a narrowing leaves out as implied.
         if !self.first_stage().allows(design) {
             return None;
         }
         let point = as_point(design);
-        let of_stage = |stage: usize| Narrowing::of(&self.solver, &point[self.partition.decisions(stage)]);
-        let narrowings: Option<Vec<_>> = (0..self.partition.stages()).into_par_iter().map(of_stage).collect();
+        let of_scope = |scope: &Scope| Narrowing::of(&self.solver, &scope.within(&point));
+        let narrowings: Option<Vec<_>> = self.partition.scopes.par_iter().map(of_scope).collect();
         self.prover().tally().paths.narrowed_designs += u64::from(narrowings.is_some());
         narrowings
     }
 
-    /// Solves a design's LPs, narrowed by one narrowing for each stage or by none.
+    /// Solves a design's LPs, narrowed by one narrowing for each scope or by none.
     fn recourse_within(&self, design: &[bool], narrowings: &[Narrowing<'a>]) -> Result<Cheapest<Vec<Quantities>>> {
         let point = as_point(design);
         let stand_ins = self.partition.stand_ins(&point);
@@ -74,7 +74,7 @@ impl<'a> RecourseEvaluator<'a> {
         let mut by_piece = Vec::with_capacity(answers.len());
         for (answer, piece) in answers.into_iter().zip(&self.partition.pieces) {
             let quantities = answer.and_then(|answer| answer.quantities).unwrap_or_default();
-            by_piece.push(match narrowings.get(piece.stage) {
+            by_piece.push(match narrowings.get(piece.scope) {
                 Some(narrowing) => narrowing.in_whole_columns(&quantities),
                 None => quantities,
             });

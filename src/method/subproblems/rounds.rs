@@ -21,7 +21,7 @@ struct LastAnswer {
 #[derive(Default)]
 struct Member {
     start: Starts,
-    /// Where there are several stages, a change of design mostly leaves some of them as they were.
+    /// Where there are several scopes, a change of design mostly leaves some of them as they were.
     last: Option<LastAnswer>,
 }
 
@@ -67,7 +67,7 @@ pub struct ScenarioRound<'r, 'a, Keep> {
     pub partition: &'r Partition,
     pub survey: &'r Survey,
     pub query: Query<'r>,
-    /// A narrowing for each stage, or none. With narrowings the answers are in their columns, and the cuts are of no
+    /// A narrowing for each scope, or none. With narrowings the answers are in their columns, and the cuts are of no
     /// use.
     pub narrowings: &'r [Narrowing<'a>],
     /// For each piece, whether it is to be solved.
@@ -207,7 +207,7 @@ impl<T: Send, Keep: Fn(Answer) -> T + Sync> ScenarioRound<'_, '_, Keep> {
     fn solve_piece(&self, place: usize, member: &mut Member, query: Query) -> Result<Option<T>> {
         let piece = self.partition.pieces[place];
         let need = query.need;
-        let point = &query.point[self.partition.decisions(piece.stage)];
+        let point = &*self.partition.scope_at(place).within(query.point);
         if let Some(last) = &member.last
             && last.point == point
             && last.need == need
@@ -227,14 +227,14 @@ impl<T: Send, Keep: Fn(Answer) -> T + Sync> ScenarioRound<'_, '_, Keep> {
             }
         };
         let start = &mut member.start;
-        let answer = match self.narrowings.get(piece.stage) {
+        let answer = match self.narrowings.get(piece.scope) {
             None => self.solver.solve(lp, Query { point, ..query }, start)?,
             Some(narrowing) => match narrowing.lp(&self.solver.lps, lp, point) {
                 Some(narrow) => narrowing.solver.solve(&narrow, Query { point: &[], ..query }, start)?,
                 None => Answer::Unknown,
             },
         };
-        if self.partition.stages() > 1 {
+        if self.partition.scopes.len() > 1 {
             member.last = Some(LastAnswer {
                 point: point.to_vec(),
                 need,

@@ -28,7 +28,7 @@ pub struct Survey {
     pub groups: Vec<Vec<usize>>,
 }
 
-/// What a look at one piece shows. Its decisions are numbered within its stage.
+/// What a look at one piece shows. Its decisions are numbered within its scope.
 struct Look {
     lp: RecourseLp,
     sketch: Vec<f64>,
@@ -39,7 +39,7 @@ struct Look {
 impl Survey {
     /// The LPs are sketched as they are at `point`.
     pub fn of(lps: &RecourseLps, partition: &Partition, point: &[f64], tuning: &Tuning) -> Self {
-        let rhs_of = |lp: &RecourseLp, piece: &Piece| lp.rhs_at(&point[partition.decisions(piece.stage)]);
+        let rhs_of = |lp: &RecourseLp, piece: &Piece| lp.rhs_at(&partition.scopes[piece.scope].within(point));
         let first_piece = &partition.pieces[0];
         let typical = lps.of(first_piece.lp);
         let cost_sketcher = Sketcher::like(&typical.telling_costs());
@@ -61,7 +61,7 @@ impl Survey {
         for batch in partition.pieces.chunks(BATCH) {
             let looks: Vec<Look> = batch.par_iter().map(look_at).collect();
             for (piece, look) in batch.iter().zip(looks) {
-                let shifted = |decision: usize| partition.decisions(piece.stage).start + decision;
+                let shifted = |decision: usize| partition.scopes[piece.scope].place(decision);
                 survey.restricting.extend(look.lp.restricting_decisions().map(shifted));
                 for decisions in look.needed {
                     survey.needed.insert(decisions.into_iter().map(shifted).collect());
@@ -78,17 +78,18 @@ impl Survey {
     }
 }
 
-/// Puts each stage's pieces in groups of like ones. Where they are too few for chains, each is a group of its own.
+/// Puts each scope's pieces in groups of like ones. Where they are too few for chains, each is a group of its own.
 fn chains(sketches: &[Vec<f64>], lps: &RecourseLps, partition: &Partition, tuning: &Tuning) -> Vec<Vec<usize>> {
     let fewest_chained = match lps.source().special_solver() {
         Some(_) => tuning.fewest_chained_beside_special,
         None => tuning.fewest_chained,
     };
+    let mut by_scope = vec![Vec::new(); partition.scopes.len()];
+    for (place, piece) in partition.pieces.iter().enumerate() {
+        by_scope[piece.scope].push(place);
+    }
     let mut groups = Vec::new();
-    for stage in 0..partition.stages() {
-        let places: Vec<usize> = (0..sketches.len())
-            .filter(|&place| partition.pieces[place].stage == stage)
-            .collect();
+    for places in by_scope {
         let count = places.len();
         let largest_group = if count < fewest_chained {
             1

@@ -73,25 +73,30 @@ fn without_rounding(values: &[f64]) -> Vec<f64> {
 impl RecourseEvaluator<'_> {
     /// Each scenario that is proven to have no plan, with a measure of how far it is from one.
     fn infeasible_scenarios(&self, whole: &Subproblems, design: &[bool]) -> Result<Vec<(ScenarioId, f64)>> {
-        let point = as_point(design);
-        let outlay = self.partition.whole_outlay(&point);
+        let whole_point = as_point(design);
+        let outlay = self.partition.whole_outlay(&whole_point);
+        let is_allowed = self.first_stage().allows(design);
+        let mut point = None;
         let mut narrowing = None;
-        if self.first_stage().allows(design) {
-            narrowing = Narrowing::of(whole, &point);
-        }
         let mut whole_start = Starts::default();
         let mut narrow_start = Starts::default();
         let mut infeasible = Vec::new();
         for scenario in (0..self.probabilities.len()).map(ScenarioId) {
+            let own_point = self.first_stage().scope_of(scenario.0).within(&whole_point);
+            if is_allowed && point.as_ref() != Some(&own_point) {
+                narrowing = Narrowing::of(whole, &own_point);
+                narrow_start = Starts::default();
+            }
+            let point = &**point.insert(own_point);
             let lp = whole.lps.of(scenario);
             let (answer, point) = if let Some(narrowing) = &narrowing
-                && let Some(narrow) = narrowing.lp(&whole.lps, &lp, &point)
+                && let Some(narrow) = narrowing.lp(&whole.lps, &lp, point)
             {
                 // A narrowed LP has no decisions.
                 let query = Query::for_plan(&[], outlay);
                 (narrowing.solver.solve(&narrow, query, &mut narrow_start)?, query.point)
             } else {
-                let query = Query::for_plan(&point, outlay);
+                let query = Query::for_plan(point, outlay);
                 (whole.solve(&lp, query, &mut whole_start)?, query.point)
             };
             if let Answer::Infeasible { cut } = answer {
@@ -116,7 +121,8 @@ impl RecourseEvaluator<'_> {
         };
 
         let recourse = lps.of(scenario);
-        let lp = lps.least_violation(&recourse, &as_point(design));
+        let point = as_point(&self.first_stage().scope_of(scenario.0).within(design));
+        let lp = lps.least_violation(&recourse, &point);
         let allowed = lps.scale.apply(self.program.block(scenario, 0.0)).upper;
         let vertex = if lps.columns() < self.tuning.fewest_columns_to_guide {
             solve_exactly(self.prover(), lp, allowed)?

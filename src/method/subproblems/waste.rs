@@ -94,11 +94,13 @@ impl<'a> Wasting<'a> {
             upper,
             rhs: rhs_at(&block.rhs, &block.links, &as_point(design)),
         };
+        // No plan wastes money where decisions wait, so every scenario has the same outlay.
+        let outlay = self.program.first_stage().outlays(design, 1)[0];
         let found = self.prover.solve_as_typed(&lp)?;
         let is_proven = matches!(found, Refined::Optimal(_));
         Ok(found.point().map(|vertex| Costliest {
             quantities: quantities(&vertex.values, scale),
-            total: self.program.first_stage().cost_of(design) - scale.money * lp.cost_of(&vertex.values),
+            total: outlay - scale.money * lp.cost_of(&vertex.values),
             is_proven,
         }))
     }

@@ -266,7 +266,7 @@ impl Allocation {
 
     fn add_scenario(&mut self, case: &Case, verified: &VerifiedPlan, overheads: &Overheads, id: ScenarioId) {
         let scenario = &case.scenarios[id];
-        let RoadMap(designs) = &verified.plan.road_map;
+        let RoadMap(designs) = verified.plan.policy.road_map(id);
         let ScenarioBreakdown(breakdowns) = &verified.breakdowns[id];
         let mut pools = Pools::default();
         for period in case.periods.keys() {

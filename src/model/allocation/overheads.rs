@@ -1,6 +1,6 @@
 //! The costs of a design, as a rate on each unit that uses it.
 //!
-//! A rate is the whole cost over the mean use in all periods. So an opening cost isn't laid on the first year's customers
+//! A rate is the whole mean cost over the mean use in all periods. So an opening cost isn't laid on the first year's customers
 //! alone, and a site that is idle in one scenario is paid for in the others.
 
 use std::collections::HashMap;
@@ -159,14 +159,15 @@ impl Overheads {
             lanes: HashMap::new(),
             unused: CostsByKind::default(),
         };
-        let RoadMap(designs) = &plan.road_map;
-        for (period, NetworkDesign(choices)) in designs.iter_enumerated() {
-            let discount_factor = case.periods[period].discount_factor;
-            for &choice in choices.iter().filter(|choice| !matches!(choice, Choice::Source(..))) {
-                let costs = costs_of(case, &plan.road_map, choice, period);
-                match overheads.rates_and_use(case, &uses, choice) {
-                    Some((rates, used)) if used.is_normal() => add_weighted(rates, discount_factor / used, &costs),
-                    _ => add_weighted(&mut overheads.unused, discount_factor, &costs),
+        for (road_map, probability) in plan.policy.with_probabilities(case) {
+            for (period, NetworkDesign(choices)) in road_map.0.iter_enumerated() {
+                let weight = probability * case.periods[period].discount_factor;
+                for &choice in choices.iter().filter(|choice| !matches!(choice, Choice::Source(..))) {
+                    let costs = costs_of(case, road_map, choice, period);
+                    match overheads.rates_and_use(case, &uses, choice) {
+                        Some((rates, used)) if used.is_normal() => add_weighted(rates, weight / used, &costs),
+                        _ => add_weighted(&mut overheads.unused, weight, &costs),
+                    }
                 }
             }
         }

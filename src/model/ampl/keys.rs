@@ -18,7 +18,7 @@ impl<'a> Keys<'a> {
         let economies = tokens(case.economies.iter().map(|economy| economy.name.as_str()));
         Self {
             case,
-            is_of_the_paper: case.fits_the_paper(),
+            is_of_the_paper: case.fits_the_paper() && !case.lets_decisions_wait(),
             economies: economies.iter().map(|token| format!("'{token}'")).collect(),
             tokens: Tokens::of(case),
         }

@@ -14,7 +14,7 @@ use serde_json::{Map, Value, json};
 use self::keys::Keys;
 use super::period_program::PeriodProgram;
 use super::tree_program::TreeProgram;
-use crate::case::{Case, EconomyId, PeriodId};
+use crate::case::{Case, DecisionTree, EconomyId, PeriodId};
 use crate::ids::ScenarioId;
 use crate::objectives::{Spread, Target};
 use crate::templates::{TemplateFamily, Templates};
@@ -37,6 +37,22 @@ fn look_alikes(case: &Case, target: &Target) -> Vec<String> {
         }
     }
     lines
+}
+
+/// As [`look_alikes`], for the scenarios that must get the same decisions. `None` for a fixed road map.
+fn decided_alike(tree: &DecisionTree) -> Option<Vec<String>> {
+    let mut lines = Vec::new();
+    for scenario in (0..tree.scenario_count()).map(ScenarioId) {
+        for node in tree.path_of(scenario).filter(|node| node.scenario != scenario) {
+            lines.push(format!(
+                "{} {} {}",
+                scenario.0 + 1,
+                node.period.0 + 1,
+                node.scenario.0 + 1
+            ));
+        }
+    }
+    tree.branches().then_some(lines)
 }
 
 /// The goal and the weight of each objective that has them, by its name.
@@ -75,6 +91,7 @@ pub fn write(program: &dyn PeriodProgram, target: &Target, name: &str, templates
         "name": name,
         "network": network,
         "look_alikes": look_alikes(case, target),
+        "decided_alike": decided_alike(program.period_model().decision_tree()),
         "aims": aims(target),
         "has_w": target.weighted().next().is_some() && !target.is_mean_alone(),
         "mean_alone": target.is_mean_alone(),

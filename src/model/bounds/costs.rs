@@ -215,9 +215,13 @@ impl CostRange {
             })
         });
 
-        let fixed_costs = first_stage.decisions.iter().map(|decision| decision.cost);
-        let most_outlay: f64 = fixed_costs.clone().map(|cost| cost.max(0.0)).sum();
-        let most_saved: f64 = fixed_costs.map(|cost| (-cost).max(0.0)).sum();
+        let most_of = |part: fn(f64) -> f64| {
+            let shared: f64 = first_stage.shared_costs().into_iter().map(part).sum();
+            let own = |scenario| first_stage.own_prices(scenario).map(|(_, price)| part(price)).sum();
+            shared + (0..case.scenarios.len()).map(own).fold(0.0, f64::max)
+        };
+        let most_outlay = most_of(|cost| cost.max(0.0));
+        let most_saved = most_of(|cost| (-cost).max(0.0));
         Self {
             most_cost: most_outlay + most_operating_cost,
             most_earned: most_saved + most_revenue,

@@ -18,17 +18,25 @@ pub struct Inequalities(Vec<NodeInequalities>);
 
 impl Inequalities {
     pub fn of<'a>(model: &ModelBuilder<'a>, situation: impl Fn(ScenarioId, PeriodId) -> Situation<'a>) -> Self {
+        let tree = &model.tree;
+        // Only a scenario that is operated under a node's decisions gives valid rows on them.
+        let mut passing = vec![Vec::new(); tree.nodes().len()];
+        for period in model.case.periods.keys() {
+            for scenario in by_hard_demand(model.case, period) {
+                passing[tree.node_in(scenario, period).index].push(scenario);
+            }
+        }
         let of_node = |&node: &DecisionNode| {
-            // Any scenario that is operated under a node's decisions gives valid rows. On a path, all are.
-            let scenarios = by_hard_demand(model.case, node.period);
-            let mut situations = scenarios.iter().map(|&scenario| situation(scenario, node.period));
+            let mut situations = passing[node.index]
+                .iter()
+                .map(|&scenario| situation(scenario, node.period));
             NodeInequalities {
                 node,
                 cut_sets: CutSets::of(model, situations.clone()),
                 covers: situations.next().map(|hardest| Covers::of(model.case, &hardest)),
             }
         };
-        Self(model.tree.nodes().iter().map(of_node).collect())
+        Self(tree.nodes().iter().map(of_node).collect())
     }
 
     /// Rows `Σ coefficient × decision ≥ 1` that every design with a plan keeps, and that this point doesn't.

@@ -69,7 +69,7 @@ impl<'a> Audit<'a> {
         fixed_costs: Breakdown,
     ) -> Self {
         let zeros = |site_count: usize| vec![ti_vec![0.0; case.products.len()]; site_count];
-        let RoadMap(designs) = &plan.road_map;
+        let RoadMap(designs) = plan.policy.road_map(scenario);
         let operations = &plan.operations[scenario];
         let scenario = &case.scenarios[scenario];
         Self {

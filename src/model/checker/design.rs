@@ -1,32 +1,71 @@
-//! Whether a design keeps the case's statuses and rules. Like the rest of the checker, this restates the model.
+//! Whether a design keeps the case's statuses, rules and notice. Like the rest of the checker, this restates the model.
 
 use crate::case::{
-    Case, Choice, FacilityId, NetworkDesign, PeriodId, ProductId, RoadMap, Rule, Site, SizeId, Standing, When,
+    Case, Choice, FacilityId, NetworkDesign, PeriodId, Policy, ProductId, RoadMap, Rule, Site, SizeId, Standing, When,
 };
+use crate::ids::ScenarioId;
 
 impl Case {
-    /// The first thing that is wrong with a road map, in words.
-    pub(crate) fn broken_rule(&self, RoadMap(designs): &RoadMap) -> Option<String> {
-        for (period, design) in designs.iter_enumerated() {
-            let mut fault = fault_in_period(self, design, period);
-            if fault.is_none()
-                && let Some(previous) = period.previous()
-            {
-                let mut facilities = self.facilities.keys();
-                fault = facilities.find_map(|id| fault_in_sequence(self, &designs[previous], design, id, period));
-            }
-            match fault {
-                Some(fault) if designs.len() > 1 => return Some(format!("in {}, {fault}", self.periods[period].name)),
-                Some(fault) => return Some(fault),
-                None => {}
+    /// The first thing that is wrong with a policy, in words.
+    pub(crate) fn broken_rule(&self, policy: &Policy) -> Option<String> {
+        self.broken_rule_within(policy, self.periods.len())
+    }
+
+    /// The first thing that is wrong with so many of a policy's first periods.
+    pub(crate) fn broken_rule_within(&self, policy: &Policy, periods: usize) -> Option<String> {
+        for (place, road_map) in policy.road_maps().iter().enumerate() {
+            let Some(fault) = fault_in_road_map(self, road_map, periods) else {
+                continue;
+            };
+            let follower = self.scenarios.keys().find(|&id| policy.place_of(id) == place);
+            return Some(match follower.filter(|_| !policy.is_fixed()) {
+                Some(id) => format!("in scenario {}, {fault}", self.scenarios[id].name),
+                None => fault,
+            });
+        }
+        None
+    }
+
+    /// Says so if a policy decides differently in two scenarios that can't be told apart when it must decide.
+    pub(crate) fn foreseeing_decision(&self, policy: &Policy) -> Option<String> {
+        if policy.is_fixed() {
+            return None;
+        }
+        let tree = self.scenario_tree();
+        for period in self.periods.keys() {
+            let last_seen = self.notice.and_then(|notice| period.0.checked_sub(notice));
+            for (id, path) in tree.paths.iter_enumerated() {
+                let alike = last_seen.map_or(ScenarioId(0), |seen| tree.nodes[path[seen]].scenario);
+                let is_same = policy.place_of(id) == policy.place_of(alike)
+                    || policy.design(id, period) == policy.design(alike, period);
+                if is_same {
+                    continue;
+                }
+                let why = match (self.notice, last_seen) {
+                    (None, _) => "without a notice every decision is taken now".to_owned(),
+                    (Some(notice), None) => format!("with a notice of {notice} that is decided now"),
+                    (Some(notice), Some(_)) => {
+                        format!("with a notice of {notice} they still look alike when that is decided")
+                    }
+                };
+                return Some(format!(
+                    "it decides differently{} in the scenarios {} and {}, but {why}",
+                    self.in_period(period),
+                    self.scenarios[alike].name,
+                    self.scenarios[id].name
+                ));
             }
         }
         None
     }
 
     /// Says so if an open facility has pooled stock to pay for, and no level. A given design may leave that to us.
-    pub(crate) fn missing_level(&self, RoadMap(designs): &RoadMap) -> Option<String> {
-        designs.iter_enumerated().find_map(|(period, design)| {
+    pub(crate) fn missing_level(&self, policy: &Policy) -> Option<String> {
+        let mut designs = policy
+            .road_maps()
+            .iter()
+            .flat_map(|road_map| road_map.0.iter_enumerated());
+        designs.find_map(|(period, design)| {
             let lacks_level =
                 |&size: &SizeId| self.facility_of(size).pools_stock_in(period) && design.level_of(size).is_none();
             let size = design.open_sizes().find(lacks_level)?;
@@ -52,6 +91,25 @@ impl Case {
         }
         NetworkDesign(choices)
     }
+}
+
+/// The first thing that is wrong with so many of a road map's first periods.
+fn fault_in_road_map(case: &Case, RoadMap(designs): &RoadMap, periods: usize) -> Option<String> {
+    for (period, design) in designs.iter_enumerated().take(periods) {
+        let mut fault = fault_in_period(case, design, period);
+        if fault.is_none()
+            && let Some(previous) = period.previous()
+        {
+            let mut facilities = case.facilities.keys();
+            fault = facilities.find_map(|id| fault_in_sequence(case, &designs[previous], design, id, period));
+        }
+        match fault {
+            Some(fault) if designs.len() > 1 => return Some(format!("in {}, {fault}", case.periods[period].name)),
+            Some(fault) => return Some(fault),
+            None => {}
+        }
+    }
+    None
 }
 
 /// Each contract of a supplier or a lane, with that supplier's or lane's status.

@@ -55,8 +55,9 @@ impl Checker<'_> {
     pub fn verify(&self, plan: Plan) -> Result<VerifiedPlan> {
         let case = self.case;
         if let Some(rule) = case
-            .broken_rule(&plan.road_map)
-            .or_else(|| case.missing_level(&plan.road_map))
+            .broken_rule(&plan.policy)
+            .or_else(|| case.missing_level(&plan.policy))
+            .or_else(|| case.foreseeing_decision(&plan.policy))
         {
             bail!("the design isn't allowed: {rule}");
         }
@@ -67,16 +68,19 @@ impl Checker<'_> {
         let is_whole = plan.operations.len() == case.scenarios.len() && has_every_period;
         ensure!(is_whole, "the plan doesn't cover every scenario");
 
-        let fixed_costs = case
-            .periods
-            .keys()
-            .map(|period| self.fixed_costs(&plan.road_map, period));
-        let fixed_costs: TiVec<PeriodId, Breakdown> = fixed_costs.collect();
+        let fixed_costs_of = |road_map: &RoadMap| -> TiVec<PeriodId, Breakdown> {
+            case.periods
+                .keys()
+                .map(|period| self.fixed_costs(road_map, period))
+                .collect()
+        };
+        let fixed_costs: Vec<_> = plan.policy.road_maps().iter().map(fixed_costs_of).collect();
         let caps_deliveries = case.caps_deliveries();
         // The results are collected in order first, so that the mistake reported is the same on any number of threads.
         let results: Vec<Result<ScenarioBreakdown>> = (0..case.scenarios.len())
             .into_par_iter()
-            .map(|index| self.check_scenario(&plan, ScenarioId(index), &fixed_costs, caps_deliveries))
+            .map(ScenarioId)
+            .map(|id| self.check_scenario(&plan, id, &fixed_costs[plan.policy.place_of(id)], caps_deliveries))
             .collect();
         let breakdowns = results.into_iter().collect::<Result<_>>()?;
         Ok(VerifiedPlan { plan, breakdowns })

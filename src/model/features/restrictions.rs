@@ -1,6 +1,6 @@
 //! The decisions that a piece of work keeps as they are, and the designs that it rules out.
 
-use crate::case::{Choice, Distinction, RoadMap};
+use crate::case::{Choice, Distinction, KeptDesign, Policy};
 use crate::ids::DecisionId;
 use crate::model::builder::ModelBuilder;
 use crate::program::Sense;
@@ -8,23 +8,31 @@ use crate::program::Sense;
 /// This must come after the features that fix decisions, or that find an assignment among them.
 pub fn declare(model: &mut ModelBuilder) {
     let restrictions = &model.case.restrictions;
-    if let Some((road_map, choices)) = &restrictions.kept {
-        keep(model, road_map, choices);
+    if let Some(kept) = &restrictions.kept {
+        keep(model, kept);
     }
-    for (number, (road_map, distinction)) in (1..).zip(&restrictions.ruled_out) {
-        rule_out(model, format!("unlike{number}"), road_map, *distinction);
+    for (number, (policy, distinction)) in (1..).zip(&restrictions.ruled_out) {
+        rule_out(model, format!("unlike{number}"), policy, *distinction);
     }
 }
 
-/// Takes or leaves each of these choices just as a road map does.
-fn keep(model: &mut ModelBuilder, road_map: &RoadMap, choices: &[Choice]) {
-    let nodes = model.nodes();
+/// Takes or leaves each choice that is kept, just as its policy does.
+fn keep(
+    model: &mut ModelBuilder,
+    KeptDesign {
+        policy,
+        choices,
+        periods,
+    }: &KeptDesign,
+) {
+    let mut nodes = model.nodes();
+    nodes.retain(|node| node.period.0 < *periods);
     for &choice in choices {
         let Some(decision) = model.decision(choice) else {
             continue;
         };
         for &node in &nodes {
-            let taken = road_map.takes(model.case, choice, node.period);
+            let taken = policy.takes(model.case, choice, node);
             let fixed = *model.decision_mut(node, decision).fixed.get_or_insert(taken);
             if fixed != taken {
                 // The case itself says otherwise, so this row leaves no design.
@@ -39,8 +47,8 @@ fn keep(model: &mut ModelBuilder, road_map: &RoadMap, choices: &[Choice]) {
     }
 }
 
-/// At least one decision that the distinction counts differs from a road map's.
-fn rule_out(model: &mut ModelBuilder, name: String, RoadMap(designs): &RoadMap, distinction: Distinction) {
+/// At least one decision that the distinction counts differs from a policy's.
+fn rule_out(model: &mut ModelBuilder, name: String, policy: &Policy, distinction: Distinction) {
     let mut terms = Vec::new();
     let mut taken_count = 0.0;
     for (place, (node, choice)) in model.tree.decisions(&model.choices).enumerate() {
@@ -48,7 +56,7 @@ fn rule_out(model: &mut ModelBuilder, name: String, RoadMap(designs): &RoadMap, 
         if !distinction.counts(choice) || matches!(choice, Choice::Close(_)) {
             continue;
         }
-        if designs[node.period].has(choice) {
+        if policy.design(node.scenario, node.period).has(choice) {
             terms.push((DecisionId(place), -1.0));
             taken_count += 1.0;
         } else {

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::Result;
 
-use crate::case::{Case, Choice, FacilityId, NetworkDesign, RoadMap, SizeId, Standing};
+use crate::case::{Case, Choice, FacilityId, NetworkDesign, Policy, RoadMap, SizeId, Standing};
 use crate::derive::{Blueprint, NewSite};
 use crate::method::{Method, Settings};
 use crate::planning::planner::Planner;
@@ -71,7 +71,7 @@ impl Shortlists<'_, '_> {
         };
         let mut open: Vec<FacilityId> = verified
             .plan
-            .road_map
+            .policy
             .open_sizes()
             .into_iter()
             .map(|size| case.sizes[size].facility)
@@ -98,9 +98,9 @@ impl Shortlists<'_, '_> {
     }
 
     /// The best plan's sites and suppliers, in a case whose first copies take the place of that plan's.
-    fn best_design_in(&self, case: &Case) -> Option<RoadMap> {
+    fn best_design_in(&self, case: &Case) -> Option<Policy> {
         let best = self.best.as_ref()?;
-        let RoadMap(designs) = &best.solved.plan.as_ref()?.plan.road_map;
+        let policy = &best.solved.plan.as_ref()?.plan.policy;
         let first_copy = self.blueprint.copy();
         let copies = self.best_sites().positions;
         let size_in_case = |size: SizeId| {
@@ -120,16 +120,11 @@ impl Shortlists<'_, '_> {
             Choice::Close(_) | Choice::ContractSupplier(_) => Some(choice),
             _ => None,
         };
-        Some(RoadMap(
-            designs
-                .iter()
-                .map(|design| NetworkDesign(design.0.iter().filter_map(carried).collect()))
-                .collect(),
-        ))
+        Some(policy.map_designs(|design| NetworkDesign(design.0.iter().filter_map(carried).collect())))
     }
 
     /// The design that opens just the shortlist's sites, at their largest, and all that isn't counted.
-    fn fullest_design_in(&self, case: &Case, shortlist: &Shortlist) -> RoadMap {
+    fn fullest_design_in(&self, case: &Case, shortlist: &Shortlist) -> Policy {
         let is_open = |&id: &FacilityId| {
             let is_wanted = id >= self.blueprint.copy() || !self.blueprint.counts(id) || shortlist.chosen.contains(&id);
             is_wanted && case.facilities[id].standing != Standing::Closed
@@ -139,7 +134,7 @@ impl Shortlists<'_, '_> {
             .keys()
             .filter(is_open)
             .map(|id| Choice::Open(case.largest_size(id)));
-        RoadMap::unchanging(case, &NetworkDesign(sizes.collect()).with_closings(case))
+        RoadMap::unchanging(case, &NetworkDesign(sizes.collect()).with_closings(case)).into()
     }
 
     /// Looks for a good plan among a shortlist, to a gap or for a limited number of steps.
@@ -179,7 +174,7 @@ impl Shortlists<'_, '_> {
             .count
             .is_none_or(|count| shortlist.positions.len() + shortlist.chosen.len() == count);
         let fullest = is_one_design.then(|| self.fullest_design_in(&case, shortlist));
-        let starts: Vec<RoadMap> = self.best_design_in(&case).into_iter().chain(fullest).collect();
+        let starts: Vec<Policy> = self.best_design_in(&case).into_iter().chain(fullest).collect();
         let mut solved = self
             .outer
             .for_derived_with(&case, &settings)

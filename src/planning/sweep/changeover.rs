@@ -2,9 +2,8 @@
 
 use anyhow::Result;
 
-use crate::case::RoadMap;
+use crate::case::{KeptDesign, Policy};
 use crate::objectives::Point;
-use crate::planning::kept_design::KeptDesign;
 use crate::planning::planner::Planner;
 use crate::results::{Job, Solved, Sweep};
 use crate::text::{round_step, rounded};
@@ -14,7 +13,7 @@ use crate::tolerances::{SWEEP_PRECISION, TIE};
 #[derive(Clone)]
 pub struct BestAt {
     pub value: f64,
-    pub design: Option<RoadMap>,
+    pub design: Option<Policy>,
 }
 
 /// Where one design gives way to another.
@@ -50,12 +49,10 @@ impl Comparison {
 }
 
 /// The best plan that keeps a design, in those of its choices that the sweep tells designs apart by.
-pub fn plan_keeping(planner: &mut Planner, job: &Job, sweep: &Sweep, road_map: &RoadMap) -> Result<Option<Solved>> {
-    let choices = planner.program.choices().iter().copied();
-    let kept = KeptDesign {
-        road_map: road_map.clone(),
-        choices: choices.filter(|&choice| sweep.distinction.counts(choice)).collect(),
-    };
+pub fn plan_keeping(planner: &mut Planner, job: &Job, sweep: &Sweep, policy: &Policy) -> Result<Option<Solved>> {
+    let mut choices = planner.program.choices().to_vec();
+    choices.retain(|&choice| sweep.distinction.counts(choice));
+    let kept = KeptDesign::throughout(policy.clone(), choices);
     planner.keeping(job, &kept)
 }
 

@@ -14,7 +14,7 @@ use anyhow::Result;
 use self::changeover::{BestAt, Changeover, Rivals, plan_keeping, round_middle};
 use super::kept_design::among_rows_of;
 use super::planner::Planner;
-use crate::case::RoadMap;
+use crate::case::Policy;
 use crate::method::{Deadline, KnownPrices};
 use crate::results::{Job, Row, Solved, Status, Sweep};
 use crate::text::rounded;
@@ -61,7 +61,7 @@ impl Sweeper<'_, '_> {
     }
 
     /// The best design at a value, which is `favourite` if that is as good as any. Its row replaces any earlier one.
-    fn search(&mut self, value: f64, favourite: Option<&RoadMap>) -> Result<BestAt> {
+    fn search(&mut self, value: f64, favourite: Option<&Policy>) -> Result<BestAt> {
         let started = Instant::now();
         let original = self.outer.case();
         let case = Arc::new(original.changed_by(&self.sweep.at(value))?);
@@ -80,14 +80,14 @@ impl Sweeper<'_, '_> {
         let mut solved = among_rows_of(original, &case, best);
         solved.row.variation.value = Some(value);
         solved.row.seconds = Some(started.elapsed().as_secs_f64());
-        let design = solved.plan.as_ref().map(|verified| verified.plan.road_map.clone());
+        let design = solved.plan.as_ref().map(|verified| verified.plan.policy.clone());
         self.solved.retain(|other| value_of(other) != value);
         self.solved.push(solved);
         Ok(BestAt { value, design })
     }
 
     /// As [`Self::search`], for a value between two steps. It leaves time for the next search.
-    fn search_between(&mut self, value: f64, favourite: Option<&RoadMap>) -> Result<BestAt> {
+    fn search_between(&mut self, value: f64, favourite: Option<&Policy>) -> Result<BestAt> {
         let _share = self.deadline.share_among(SEARCHES_PER_CHANGE);
         self.search(value, favourite)
     }

@@ -41,6 +41,11 @@ fn costs_nothing_to_have(blueprint: &Blueprint) -> bool {
 
 /// `bands` are the distances that the share of demand is given for, or empty to have them chosen.
 pub fn work(case: &Case, selection: &Selection, request: &Greenfield, bands: &[f64]) -> Result<Work> {
+    ensure!(
+        !case.lets_decisions_wait(),
+        "greenfield places sites for a fixed road map, and takes no notice; give --foresight full to set the one in \
+         case.toml aside, and let decisions wait in the case that --save-case writes"
+    );
     let target = selection.sole_job(case)?.target;
     ensure!(
         selection.goal.is_empty() && target.is_one_cost(),
@@ -144,7 +149,7 @@ fn finish(solved: &mut Solved, blueprint: &Blueprint, places: &Places) -> Option
     solved.row.note_new_sites(blueprint.case, case, verified);
 
     let is_counted = |&id: &FacilityId| id >= blueprint.copy() || blueprint.counts(id);
-    let last = &verified.plan.road_map.0[PeriodId(case.periods.len() - 1)];
+    let last = &verified.plan.policy.first_road_map().0[PeriodId(case.periods.len() - 1)];
     solved.row.variation.sites = Some(
         last.open_sizes()
             .map(|size| case.sizes[size].facility)

@@ -68,6 +68,7 @@ fn context(table: &Table) -> Value {
         "customers": count_of_sites(summary, Role::Customer),
         "scenarios": grouped(summary.scenarios.len() as f64, 0),
         "periods": summary.periods.len(),
+        "has_policy": table.rows.iter().any(|row| row.policy.is_some()),
         "designs": count_of_designs(table),
         "plot": Plot::of(table),
         "columns": columns(table),

@@ -8,11 +8,12 @@ use super::{flows, timeline};
 use crate::case::{ChoiceRecord, Place, PlanePoint};
 use crate::model::{CostKind, Leg};
 use crate::report::number::{Digits, percent};
-use crate::report::page::printable_lines;
+use crate::report::page::{Page, PageTable, printable_lines, transposed};
+use crate::report::profit::Money;
 use crate::report::row_columns::{money_digits, value_text};
 use crate::report::text::{heading, printable};
 use crate::report::{headline, pareto};
-use crate::results::{CaseSummary, Figures, PlanDetail, Row, Table, echelons};
+use crate::results::{CaseSummary, Figures, PlanDetail, PolicyOutline, Row, Table, echelons};
 
 const DEGREES_OF_A_PLANE: f64 = 20.0;
 
@@ -133,6 +134,7 @@ fn plan_data(row: &Row, figures: &Figures, table: &Table, money: Digits, flows_b
         "open": printable_names(&row.open),
         "decisions": decisions(row, &summary.periods),
         "roadMap": timeline::road_map(row, table),
+        "policy": row.policy.as_deref().map(policy),
         "costs": row.costs,
         "leastCosts": least_costs,
         "flows": flows::totals(row, summary),
@@ -145,6 +147,39 @@ fn plan_data(row: &Row, figures: &Figures, table: &Table, money: Digits, flows_b
         "stdDev": figures.std_dev(),
         "emissions": figures.emissions,
         "fillRate": row.fill_rate,
+    })
+}
+
+/// A policy's steps as the cells of a table, its branches, and each scenario's last branch.
+fn policy(outline: &PolicyOutline) -> Value {
+    let table = PageTable::of(&outline.sheet(), Money { is_profit: false });
+    let headings: Vec<&str> = table.columns.iter().map(|column| column.heading.as_str()).collect();
+    let lines = transposed(table.columns.iter().map(|column| column.cells.clone()));
+    let lines_of = |is_of_sites: bool| -> Vec<&Vec<String>> {
+        let steps = lines
+            .iter()
+            .zip(&outline.steps)
+            .filter(|(_, step)| step.is_of_sites == is_of_sites);
+        steps.map(|(line, _)| line).take(Page::BROWSER_LINES).collect()
+    };
+    let mut branches = Vec::new();
+    for branch in &outline.branches {
+        branches.push(json!({
+            "parent": branch.parent,
+            "period": branch.period,
+            "chance": branch.chance,
+            "condition": printable(&branch.condition),
+            "action": printable(&branch.action),
+            "open": branch.open,
+            "isCommitted": branch.is_committed,
+        }));
+    }
+    json!({
+        "headings": headings,
+        "steps": lines_of(true),
+        "details": lines_of(false),
+        "branches": branches,
+        "leaves": outline.leaves,
     })
 }
 

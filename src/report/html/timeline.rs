@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use serde_json::{Value, json};
 
-use crate::case::name_with_size;
+use crate::case::{ChoiceRecord, name_with_size};
 use crate::report::page::{Kind, PageTable};
 use crate::report::profit::Money;
 use crate::report::text::printable;
@@ -45,7 +45,9 @@ fn site_lines(row: &Row) -> Vec<Value> {
             } else if period.closes.contains(&choice.site) {
                 Some("closes")
             } else {
-                open_periods.contains(&period.period.as_str()).then_some("open")
+                open_periods
+                    .contains(&period.period.as_str())
+                    .then(|| if_certain(row, choice, period, "open"))
             }
         }));
     }
@@ -62,10 +64,22 @@ fn site_lines(row: &Row) -> Vec<Value> {
         lines.push(site_line(row, &contract.site, |period| {
             contract_periods
                 .contains(&period.period.as_str())
-                .then_some("contracted")
+                .then(|| if_certain(row, &contract, period, "contracted"))
         }));
     }
     lines
+}
+
+/// `state` if every scenario takes a choice in a period, and else the state that says that only some do.
+fn if_certain(row: &Row, choice: &ChoiceRecord, period: &PeriodFigures, state: &'static str) -> &'static str {
+    let is_partial = |record: &ChoiceRecord| {
+        !record.scenarios.is_empty() && record.period == period.period && record.timeless() == *choice
+    };
+    if row.policy.is_some() && row.design.iter().any(is_partial) {
+        "maybe"
+    } else {
+        state
+    }
 }
 
 /// A site's name, and for each period its state or empty text. The page uses a state as a word and as a CSS class.

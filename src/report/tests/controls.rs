@@ -348,3 +348,40 @@ fn the_second_release_s_templates_work_together_and_each_among_the_built_in_ones
         assert_drawn_with_numbers(&mut browser);
     }
 }
+
+#[test]
+fn the_map_follows_the_branch_that_is_picked() {
+    let options = Options::default().notice(1);
+    let table = crate::solve(&shipped("expansion"), &options).unwrap();
+    let Some(mut browser) = showing("policy", &table) else {
+        return;
+    };
+    let is_built = |browser: &mut Browser, site: &str| {
+        let nodes = browser.texts("#network .node");
+        nodes
+            .iter()
+            .any(|node| node.starts_with(site) && !node.contains("not open"))
+    };
+    let outline = table.rows()[0].policy.as_ref().unwrap();
+    assert_eq!(browser.texts("#policy-steps tbody tr").len(), outline.steps.len());
+    assert_eq!(browser.texts("#policy-tree button").len(), outline.branches.len());
+    assert!(is_built(&mut browser, "Zaragoza"));
+
+    let zaragoza = table
+        .summary
+        .sites
+        .iter()
+        .position(|site| site.name == "Zaragoza")
+        .unwrap();
+    for has_it in [false, true] {
+        let mut leaves = outline.leaves.iter();
+        let leaf = leaves
+            .find(|&&leaf| outline.branches[leaf].open.contains(&zaragoza) == has_it)
+            .unwrap();
+        browser.click(&format!("#policy-tree [data-branch='{leaf}']"));
+        assert_eq!(is_built(&mut browser, "Zaragoza"), has_it);
+        assert_eq!(browser.texts("#policy-tree .followed").len(), 5);
+        assert_drawn_with_numbers(&mut browser);
+    }
+    assert_nothing_fetched(&mut browser);
+}

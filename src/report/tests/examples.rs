@@ -161,6 +161,7 @@ pub fn without_plan(id: &str, status: Status, message: &str) -> Row {
     Row {
         design: Vec::new(),
         periods: Vec::new(),
+        policy: None,
         emissions_limit: None,
         warnings: Vec::new(),
         lps: Default::default(),

@@ -50,7 +50,7 @@ fn generated_schema_is_up_to_date() {
         properties[column.name] = property(column);
     }
     let row = &mut schema["$defs"]["row"];
-    for nested in ["design", "road_map"] {
+    for nested in ["design", "road_map", "policy"] {
         properties[nested] = row["properties"][nested].take();
     }
     row["properties"] = properties;

@@ -13,6 +13,8 @@ pub const ALL: &[Column] = &[
     total("mean_value_mean", "mean_value_profit"),
     total("candidate_mean", "candidate_profit"),
     total("no_foresight_mean", "no_foresight_profit"),
+    total("waiting_mean", "waiting_profit"),
+    total("fixed_mean", "fixed_profit"),
     total("discounted_cost", "discounted_profit"),
     total("mean_change", "profit_change"),
     total("cvar_change", "profit_cvar_change"),
@@ -68,6 +70,7 @@ pub const ALL: &[Column] = &[
     for_scripts("from_type"),
     for_scripts("to_type"),
     for_scripts("up_to"),
+    of_unit("chance", Unit::Percentage),
     // Beside the freight they would seem to count it twice. People get them among the costs by category.
     for_scripts("inbound_freight"),
     for_scripts("transfer_freight"),

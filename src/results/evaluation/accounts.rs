@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::case::{Case, Choice, PeriodId, SizeId, When};
 use crate::ids::ScenarioId;
 use crate::model::{CostKind, ScenarioBreakdown, VerifiedPlan};
-use crate::results::detail::shares_used;
+use crate::results::detail::{chance_of_being_open, shares_used};
 use crate::results::{CaseSummary, Cell, Sheet, cost_columns};
 use crate::tolerances::MISSED;
 
@@ -82,18 +82,25 @@ pub struct FacilityAccount {
     mean_expansion: f64,
     peak_expansion: f64,
     expansion_probability: f64,
+    /// The chance that it is open, where that depends on the scenario.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    open_probability: Option<f64>,
     #[serde(default)]
     period: String,
 }
 
 impl FacilityAccount {
-    /// One for each size and each period in which it is open.
+    /// One for each size and each period in which it is open. Its figures are over the scenarios in which it is.
     pub fn all(case: &Case, verified: &VerifiedPlan) -> Vec<Self> {
-        let road_map = &verified.plan.road_map;
+        let policy = &verified.plan.policy;
         let mut accounts = Vec::new();
-        for size in road_map.open_sizes() {
+        for size in policy.open_sizes() {
             for period in case.periods.keys() {
-                if road_map.0[period].has(Choice::Open(size)) {
+                if policy
+                    .road_maps()
+                    .iter()
+                    .any(|road_map| road_map.0[period].has(Choice::Open(size)))
+                {
                     accounts.push(Self::of(case, verified, size, period));
                 }
             }
@@ -103,6 +110,13 @@ impl FacilityAccount {
 
     fn of(case: &Case, verified: &VerifiedPlan, size: SizeId, period: PeriodId) -> Self {
         let facility = case.sizes[size].facility;
+        let policy = &verified.plan.policy;
+        let is_open = |scenario: &ScenarioId| policy.design(*scenario, period).has(Choice::Open(size));
+        let chance = chance_of_being_open(case, policy, size, period);
+        let mean_if_open = |figure: &dyn Fn(ScenarioId) -> f64| {
+            let counted = |scenario| if is_open(&scenario) { figure(scenario) } else { 0.0 };
+            mean(case, counted) / chance.max(f64::MIN_POSITIVE)
+        };
         let load = |scenario: ScenarioId| verified.breakdowns[scenario].0[period].loads[facility];
         let expansion = |scenario: ScenarioId| {
             let expansions = &verified.plan.operations[scenario][period].expansions;
@@ -111,11 +125,12 @@ impl FacilityAccount {
 
         Self {
             name: case.size_name(size),
-            mean_load: mean(case, load),
+            mean_load: mean_if_open(&load),
             utilisation: shares_used(case, verified, size, period),
-            mean_expansion: mean(case, expansion),
-            peak_expansion: case.scenarios.keys().map(expansion).fold(0.0, f64::max),
-            expansion_probability: mean(case, |scenario| if expansion(scenario) > 0.0 { 1.0 } else { 0.0 }),
+            mean_expansion: mean_if_open(&expansion),
+            peak_expansion: case.scenarios.keys().filter(is_open).map(expansion).fold(0.0, f64::max),
+            expansion_probability: mean_if_open(&|scenario| f64::from(expansion(scenario) > 0.0)),
+            open_probability: (!policy.is_fixed()).then_some(chance.min(1.0)),
             period: case.periods[period].name.clone(),
         }
     }
@@ -130,14 +145,18 @@ impl FacilityAccount {
             Cell::Amount(self.peak_expansion),
             Cell::Fraction(self.expansion_probability),
             Cell::Text(self.period.clone()),
+            Cell::fraction(self.open_probability),
         ]
     }
 
     pub fn sheet(accounts: &[Self], summary: &CaseSummary) -> Sheet {
         let columns = "facility mean_load utilisation peak_utilisation mean_expansion peak_expansion \
-                       expansion_probability period";
+                       expansion_probability period open_probability";
         let rows = accounts.iter().map(Self::cells);
-        Sheet::new("facilities", "Facilities", columns, rows).with_column_if("period", !summary.periods.is_empty())
+        let depends_on_scenario = accounts.iter().any(|account| account.open_probability.is_some());
+        Sheet::new("facilities", "Facilities", columns, rows)
+            .with_column_if("period", !summary.periods.is_empty())
+            .with_column_if("open_probability", depends_on_scenario)
     }
 }
 

@@ -13,7 +13,7 @@ pub use self::capacities::CapacityValue;
 use self::cost_to_serve::CostToServe;
 pub use self::distance_bands::Deliveries;
 use super::plan_sheets::category_sheet;
-use super::{CaseSummary, PeriodFigures, Row, Sheet};
+use super::{CaseSummary, PeriodFigures, PolicyOutline, Row, Sheet};
 use crate::case::Case;
 use crate::model::VerifiedPlan;
 use crate::model::{LedgerLine, ledger_lines};
@@ -61,6 +61,7 @@ impl Evaluation {
         if !row.periods.is_empty() {
             sheets.push(PeriodFigures::sheet(&row.periods));
         }
+        sheets.extend(row.policy.as_deref().map(PolicyOutline::sheet));
         sheets.push(ScenarioAccount::sheet(&self.scenarios, summary));
         sheets.push(FacilityAccount::sheet(&self.facilities, summary));
         sheets.push(ServiceAccount::sheet(&self.service, summary));

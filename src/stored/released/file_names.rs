@@ -77,10 +77,10 @@ fn costs_the_same(job: &Job, outcome: Option<Outcome>, planner: &mut Planner) ->
         return Ok(true);
     }
 
-    let Ok((road_map, _)) = design_of_records(&row.design, case) else {
+    let Ok((policy, _)) = design_of_records(&row.design, case) else {
         return Ok(false);
     };
-    let design = planner.program.decisions_of(&road_map);
+    let design = planner.program.decisions_of(&policy);
     let Some(solved) = planner.realise(&job.as_search(&job.id), &design)? else {
         return Ok(false);
     };

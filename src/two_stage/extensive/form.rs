@@ -4,7 +4,7 @@ use rayon::prelude::*;
 use sha2::{Digest, Sha256};
 
 use super::goal_rows::{Anchor, Gauge};
-use super::objectives::{Objectives, VarianceForm};
+use super::objectives::{Objectives, Outlays, VarianceForm};
 use crate::ids::ScenarioId;
 use crate::objectives::{MEAN, Target};
 use crate::program::{Block, Column, ColumnId, Model, Priced, Program, Sense, Term, block_suffix};
@@ -110,13 +110,11 @@ fn first_stage_core(first_stage: &FirstStage, excluded: &[Design]) -> Program {
     core
 }
 
-/// The cost of the decisions in a model's `money`, with each lowered to at most `most` of the case's.
-fn outlay_terms(first_stage: &FirstStage, most: f64, money: f64) -> Vec<Term> {
-    let costs = first_stage
-        .decisions
-        .iter()
-        .map(|decision| decision.cost.min(most) / money);
-    (0..).map(ColumnId).zip(costs).collect()
+/// Some decisions' costs in a model's `money`, with each lowered to at most `most` of the case's.
+fn outlay_terms(costs: impl Iterator<Item = (usize, f64)>, most: f64, money: f64) -> Vec<Term> {
+    costs
+        .map(|(decision, cost)| (ColumnId(decision), cost.min(most) / money))
+        .collect()
 }
 
 /// Puts the outlay straight into the objective, as the blocks do with their costs, for a target of the mean alone.
@@ -220,9 +218,11 @@ impl<'a> ExtensiveForm<'a> {
             f64::INFINITY
         };
 
-        let mut core = first_stage_core(program.first_stage(), &framing.excluded);
-        let outlay = outlay_terms(program.first_stage(), most_outlay, money);
+        let first_stage = program.first_stage();
+        let mut core = first_stage_core(first_stage, &framing.excluded);
+        let terms_of = |costs: Vec<f64>| outlay_terms(costs.into_iter().enumerate(), most_outlay, money);
         let (recourse_costs, gauge) = if is_mean_alone {
+            let outlay = terms_of(first_stage.costs());
             (None, minimise_mean(&mut core, &outlay, target, money))
         } else {
             let objectives = Objectives {
@@ -233,7 +233,13 @@ impl<'a> ExtensiveForm<'a> {
                 anchor: framing.anchor,
                 variance: &framing.variance,
             };
-            let columns = objectives.add_to(&mut core, &outlay);
+            let outlays = Outlays {
+                shared: terms_of(first_stage.shared_costs()),
+                own: (0..program.probabilities().len())
+                    .map(|scenario| outlay_terms(first_stage.own_prices(scenario), most_outlay, money))
+                    .collect(),
+            };
+            let columns = objectives.add_to(&mut core, &outlays);
             if let Some((design, exceeds)) = &framing.settled {
                 add_settled(&mut core, &columns.over, design, exceeds);
             }

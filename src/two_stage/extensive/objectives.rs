@@ -36,6 +36,14 @@ pub struct Objectives<'a> {
     pub variance: &'a VarianceForm,
 }
 
+/// The cost of the decisions.
+pub struct Outlays {
+    /// Every scenario pays this.
+    pub shared: Vec<Term>,
+    /// Each scenario also pays for the decisions of its own branch.
+    pub own: Vec<Vec<Term>>,
+}
+
 pub struct ObjectiveColumns {
     pub w: ColumnId,
     /// Each scenario's recourse cost.
@@ -72,8 +80,8 @@ fn define(program: &mut Program, name: impl Into<String>, column: ColumnId, term
 }
 
 impl Objectives<'_> {
-    /// Adds everything above the scenarios' recourse costs. `outlay` is the cost of the decisions.
-    pub fn add_to(&self, program: &mut Program, outlay: &[Term]) -> ObjectiveColumns {
+    /// Adds everything above the scenarios' recourse costs.
+    pub fn add_to(&self, program: &mut Program, outlays: &Outlays) -> ObjectiveColumns {
         let goals = match self.anchor {
             Some(anchor) => GoalRows::anchored(self.target, self.magnitudes, self.money, anchor),
             None => GoalRows::unanchored(self.target, self.money),
@@ -83,7 +91,7 @@ impl Objectives<'_> {
             terms.push((w, -goals.slopes[objective]));
             Constraint::new(name, terms, Sense::AtMost, goals.rhs[objective])
         };
-        let costs = self.add_costs(program, outlay);
+        let costs = self.add_costs(program, outlays);
 
         if goals.limits(MEAN) {
             program.rows.push(goal_row(MEAN, "goal_mean", vec![(costs.mean, 1.0)]));
@@ -106,21 +114,20 @@ impl Objectives<'_> {
         }
     }
 
-    fn add_costs(&self, program: &mut Program, outlay: &[Term]) -> CostColumns {
+    fn add_costs(&self, program: &mut Program, outlays: &Outlays) -> CostColumns {
         let invested = program.add_column(self.money_column("outlay", f64::INFINITY));
-        define(program, "sum_outlay", invested, outlay.iter().copied());
+        define(program, "sum_outlay", invested, outlays.shared.iter().copied());
         let mut recourse = Vec::new();
         let mut totals = Vec::new();
         for scenario in 0..self.probabilities.len() {
             let suffix = block_suffix(scenario);
             let running = program.add_column(self.money_column(&format!("running{suffix}"), f64::INFINITY));
             let total = program.add_column(self.money_column(&format!("cost{suffix}"), self.most_cost(scenario)));
-            define(
-                program,
-                format!("sum_cost{suffix}"),
-                total,
-                [(invested, 1.0), (running, 1.0)],
-            );
+            let parts = outlays.own[scenario]
+                .iter()
+                .copied()
+                .chain([(invested, 1.0), (running, 1.0)]);
+            define(program, format!("sum_cost{suffix}"), total, parts);
             recourse.push(running);
             totals.push(total);
         }

@@ -46,8 +46,10 @@ export function withFlowsFiltered(plan) {
     const flowSoFar = lanes.get(lane)?.[2] ?? 0;
     lanes.set(lane, [from, to, flowSoFar + flows[route]]);
   }
-  const builtInPeriod = period === null ? null : plan.builtIn?.[period];
-  return { ...plan, flows: [...lanes.values()], built: builtInPeriod ?? plan.built };
+  // Under a policy, a scenario has facilities of its own.
+  const { built, builtIn } = (scenario !== null && plan.sitesInScenario?.(scenario)) || plan;
+  const builtInPeriod = period === null ? null : builtIn?.[period];
+  return { ...plan, flows: [...lanes.values()], built: builtInPeriod ?? built };
 }
 
 // The sentence that says which flows are drawn.

@@ -13,6 +13,7 @@ import { dearestRows, distribution } from "./report-distribution.js";
 import { byId, data, filled, html, money, shortened, svg } from "./report-drawing.js";
 import { network, networkViews } from "./report-network.js";
 import "./report-road-map.js";
+import "./report-policy.js";
 import "./report-filters.js";
 import "./report-costs.js";
 import "./report-side-by-side.js";

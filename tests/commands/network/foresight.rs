@@ -168,7 +168,7 @@ fn other_objectives_refuse_it() {
     ] {
         let ran = desk.scdgen(&format!("{command} case --foresight none"));
         ran.exits(2)
-            .says("--foresight none finds the least mean or the least CVaR");
+            .says("--foresight none works with the mean and the CVaR, and not with");
     }
 }
 

@@ -9,7 +9,7 @@ use std::process::Command;
 use rayon::prelude::*;
 use scdgen::{Foresight, Method, Objective, Options, Recourse, Row, Status};
 
-use super::oracle::draw::{Feature, sketch_of, sketch_with_stock, with_one_source_each};
+use super::oracle::draw::{Feature, sketch_of, sketch_with_periods, sketch_with_stock, with_one_source_each};
 use super::oracle::horizon::Horizon;
 use super::oracle::sketch::Sketch;
 use crate::brute_force::{Trial, assert_whole_operable_front, seeds, try_load};
@@ -20,7 +20,7 @@ use crate::support::{Desk, assert_near, without_times};
 const TUNINGS: [&str; 3] = [
     "lowered",
     "lowered,fewest_ways_per_demand=1000",
-    "lowered,fewest_priced_columns=50000,dense_decisions=600,shared_columns=60000",
+    "lowered,fewest_priced_columns=50000,dense_decisions=600,shared_columns=60000,most_induction_pairs=1000000",
 ];
 /// What the line with the counts starts with.
 const COUNTS: &str = "path counts: ";
@@ -110,6 +110,12 @@ fn check_without_foresight(seed: u64) -> Counts {
     )
 }
 
+fn check_waiting(seed: u64) -> Counts {
+    let sketch = sketch_with_periods(seed);
+    let (rows, _) = super::waiting::check_notices(seed, &sketch, &[Method::Auto, Method::Decomposition]);
+    counts_of(&rows)
+}
+
 fn check_odd_cycles(seed: u64) -> Counts {
     let (case, least) = super::odd_cycles::with_least_mean(seed);
     let table = scdgen::solve(&case, &Options::default().minimize(Objective::Mean)).unwrap();
@@ -130,6 +136,7 @@ fn check_and_print_counts(first: u64) {
         check(Feature::all().len() as u64, check_every_objective),
         check(15, check_single_sourcing),
         check(9, check_without_foresight),
+        check(8, check_waiting),
         check(20, check_odd_cycles),
     ];
     println!(

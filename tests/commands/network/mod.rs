@@ -10,9 +10,11 @@ mod lowered;
 mod odd_cycles;
 mod oracle;
 mod periods;
+mod policies;
 mod properties;
 mod questions;
 mod routes;
+mod waiting;
 mod what_ifs;
 
 use self::oracle::horizon::Horizon;

@@ -5,6 +5,7 @@ use std::collections::{BTreeSet, HashMap};
 use super::oracle::horizon::{Horizon, Path};
 use super::oracle::lp::{Picks, Words};
 use crate::case::{Case, Choice, EconomyId, PeriodId, ProductId, Scenario, Site, SizeId};
+use crate::ids::ScenarioId;
 use crate::model::activity::Activity;
 use crate::model::period::PeriodModel;
 use crate::model::state::{State, StatePart};
@@ -116,8 +117,9 @@ impl<'m, 'c> Columns<'m, 'c> {
     fn fill_in_implied(&self, values: &mut [f64], before: Option<&[f64]>, design: &[bool], stage: &OracleStage) {
         let case = self.model.case;
         let activities = self.model.activities();
-        let is_open = |SizeId(size)| design[self.model.first_decision(stage.period) + size];
-        let has_level = |size, rank| self.model.road_map(design).0[stage.period].has(Choice::Level(size, rank));
+        let is_open = |SizeId(size)| design[self.model.first_decision(ScenarioId(0), stage.period) + size];
+        let has_level =
+            |size, rank| self.model.policy(design).first_road_map().0[stage.period].has(Choice::Level(size, rank));
         let has_failed = |facility| stage.scenario.has_failed(Site::Facility(facility), stage.period);
         for (column, activity) in activities.iter().enumerate() {
             values[column] = match (activity, before) {

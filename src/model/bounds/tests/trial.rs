@@ -76,7 +76,7 @@ impl<'p, 'c> TestedProgram<'p, 'c> {
         }
         self.check_rows(tally, &block, plan.design, &values);
 
-        let cost = self.program.first_stage().cost_of(plan.design) + dot(&block.cost, &values);
+        let cost = self.program.first_stage().outlays(plan.design, 1)[0] + dot(&block.cost, &values);
         let agrees = (cost - plan.cost).abs() <= COST_AGREEMENT * plan.cost.abs().max(1000.0);
         tally.require(
             agrees,
@@ -311,7 +311,7 @@ pub fn try_every_road_map(horizon: &Horizon, dice: &mut Dice, tally: &mut Tally)
     let program = NetworkProgram::new(case);
     let tree = case.scenario_tree();
     let foresight_matters = case.ties_periods() && tree.branches();
-    let tree_program = foresight_matters.then(|| TreeProgram::new(case, tree.clone(), TreeAim::Mean));
+    let tree_program = foresight_matters.then(|| TreeProgram::new(case, tree.clone(), TreeAim::LEAST_MEAN));
     let trial = Trial {
         horizon,
         case,

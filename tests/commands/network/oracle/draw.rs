@@ -475,16 +475,7 @@ pub fn with_one_source_each(seed: u64) -> Sketch {
     let others = [Sizes, Existing, Groups, CarbonPrice, Prices, Pooling, DutyAndTurns];
     let features = Vec::from_iter(others.into_iter().filter(|_| dice.chance(0.5)));
     let mut sketch = draw(&mut dice, &features);
-    // The suppliers deliver to the depots themselves, so that no decision lies upstream.
-    sketch.works.remove(0);
-    sketch
-        .legs
-        .retain(|leg| !["P", "plant"].contains(&&*leg.from) && !["D2", "depot"].contains(&&*leg.to));
-    sketch
-        .legs
-        .iter_mut()
-        .filter(|leg| ["P", "plant"].contains(&&*leg.to))
-        .for_each(|leg| leg.to = "depot".into());
+    drop_the_plant(&mut sketch);
     sketch
         .buyers
         .iter_mut()
@@ -502,4 +493,29 @@ pub fn with_one_source_each(seed: u64) -> Sketch {
 pub fn sketch_with_stock(seed: u64) -> Sketch {
     let feature = [Lifetimes, Stock, ForcedStock, Lags, Recovery][seed as usize % 5];
     featuring(feature, &mut Dice::new(seed))
+}
+
+/// The suppliers deliver to the depots themselves, so that no decision lies upstream.
+fn drop_the_plant(sketch: &mut Sketch) {
+    sketch.works.remove(0);
+    sketch
+        .legs
+        .retain(|leg| !["P", "plant"].contains(&&*leg.from) && !["D2", "depot"].contains(&&*leg.to));
+    sketch
+        .legs
+        .iter_mut()
+        .filter(|leg| ["P", "plant"].contains(&&*leg.to))
+        .for_each(|leg| leg.to = "depot".into());
+}
+
+/// Depots that may open, grow and close over several periods, which nothing else ties together.
+#[allow(dead_code, reason = "the library's test of its bounds has no use for it")]
+pub fn sketch_with_periods(seed: u64) -> Sketch {
+    let mut dice = Dice::new(seed);
+    let others = [Existing, Lifetimes, Resizing, Prices];
+    let others = others.into_iter().filter(|_| dice.chance(0.5));
+    let features = Vec::from_iter([Periods, Sizes].into_iter().chain(others));
+    let mut sketch = draw(&mut dice, &features);
+    drop_the_plant(&mut sketch);
+    sketch
 }

@@ -150,6 +150,11 @@ impl<'a> Horizon<'a> {
     /// One LP for the expected cost of operating these scenarios, alike for as long as they look alike.
     /// Scenario k's own cost is in the entries `cost k`.
     pub fn joined(&self, road_map: &[Picks], paths: &[Path]) -> Operation<'_> {
+        self.joined_under(&vec![road_map; paths.len()], paths)
+    }
+
+    /// The same, where each scenario has a road map of its own. They must agree wherever the scenarios look alike.
+    fn joined_under(&self, policy: &[&[Picks]], paths: &[Path]) -> Operation<'_> {
         let sketch = self.costing.sketch;
         let mut lp = Operation::default();
         let Tree { nodes, routes } = self.tree(paths);
@@ -158,7 +163,7 @@ impl<'a> Horizon<'a> {
             let later_nodes = |periods_on: usize| {
                 indexmap::IndexSet::<_>::from_iter(through.iter().filter_map(|&it| routes[it].get(period + periods_on)))
             };
-            let own = self.costing.operation(&road_map[period], now);
+            let own = self.costing.operation(&policy[through[0]][period], now);
             lp.rows.extend(
                 own.rows
                     .into_iter()
@@ -194,8 +199,10 @@ impl<'a> Horizon<'a> {
                 });
             }
         }
-        let room = sketch.emissions_limit.unwrap_or(INF) - self.outlay(road_map).1;
-        (0..paths.len()).for_each(|path| lp.row(format!("emitted {path}"), -INF, room));
+        for (path, road_map) in policy.iter().enumerate() {
+            let room = sketch.emissions_limit.unwrap_or(INF) - self.outlay(road_map).1;
+            lp.row(format!("emitted {path}"), -INF, room);
+        }
         lp
     }
 
@@ -253,36 +260,46 @@ impl<'a> Horizon<'a> {
         self.paths.iter().map(range).collect()
     }
 
+    /// The least mean and the least CVaR without foresight, where each scenario follows its own road map.
+    pub fn leasts_under(&self, policy: &[&[Picks]], alpha: f64) -> Option<[f64; 2]> {
+        let mut lp = self.joined_under(policy, &self.paths);
+        let outlays = Vec::from_iter(policy.iter().map(|road_map| self.outlay(road_map).0));
+        let mean_outlay: f64 = self
+            .paths
+            .iter()
+            .zip(&outlays)
+            .map(|(path, outlay)| path.0 * outlay)
+            .sum();
+        let mean = lp.solve(Minimize)? + mean_outlay;
+
+        lp.columns.iter_mut().for_each(|column| column.cost = 0.0);
+        let rows = Vec::from_iter((0..self.paths.len()).map(|path| format!("cost {path}")));
+        // The threshold is the difference of two columns.
+        for sign in [1.0, -1.0] {
+            let entries = rows.iter().map(|row| (row.clone(), -sign)).collect();
+            lp.columns.push(Column {
+                cost: sign,
+                entries,
+                ..Column::default()
+            });
+        }
+        for ((row, (probability, _)), outlay) in rows.into_iter().zip(&self.paths).zip(outlays) {
+            let entries = vec![(row.clone(), -1.0)];
+            lp.columns.push(Column {
+                cost: probability / (1.0 - alpha),
+                entries,
+                ..Column::default()
+            });
+            lp.row(row, -INF, -outlay);
+        }
+        Some([mean, lp.solve(Minimize).unwrap()])
+    }
+
     /// The least mean and the least CVaR; `None` if no road map has a plan.
     pub fn least_without_foresight(&self, alpha: f64) -> Option<[f64; 2]> {
-        let leasts = |road_map: &Vec<Picks>| {
-            let mut lp = self.joined(road_map, &self.paths);
-            let mean = lp.solve(Minimize)?;
-            lp.columns.iter_mut().for_each(|column| column.cost = 0.0);
-            let rows = Vec::from_iter((0..self.paths.len()).map(|path| format!("cost {path}")));
-            // The threshold is the difference of two columns.
-            for sign in [1.0, -1.0] {
-                let entries = rows.iter().map(|row| (row.clone(), -sign)).collect();
-                lp.columns.push(Column {
-                    cost: sign,
-                    entries,
-                    ..Column::default()
-                });
-            }
-            for (row, (probability, _)) in rows.into_iter().zip(&self.paths) {
-                let entries = vec![(row.clone(), -1.0)];
-                lp.columns.push(Column {
-                    cost: probability / (1.0 - alpha),
-                    entries,
-                    ..Column::default()
-                });
-                lp.row(row, -INF, 0.0);
-            }
-            Some([mean, lp.solve(Minimize).unwrap()].map(|cost| cost + self.outlay(road_map).0))
-        };
         self.road_maps
             .iter()
-            .filter_map(leasts)
+            .filter_map(|road_map| self.leasts_under(&vec![&road_map[..]; self.paths.len()], alpha))
             .reduce(|a, b| [a[0].min(b[0]), a[1].min(b[1])])
     }
 }
