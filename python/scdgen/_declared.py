@@ -33,4 +33,6 @@ class MeasuringFlags(TypedDict, total=False):
     alpha: float | None
     """The level of the CVaR [default: 0.9]."""
     foresight: Literal["full", "none"] | None
-    """What operation knows of later periods."""
+    """What operation knows of later periods [default: full, or none with a notice]."""
+    notice: int | None
+    """Let each decision wait until this many periods before it takes effect; implies foresight none [default: as in case.toml]."""

@@ -235,3 +235,24 @@ def test_the_sites_that_greenfield_finds_become_candidates():
         case.with_sites_of(scdgen.solve(case, minimize="mean"))
     with pytest.raises(scdgen.OptionError, match="sites is empty"):
         scdgen.greenfield(case, "Dartford", sites=[])
+
+
+def test_decisions_wait_for_a_notice():
+    case = scdgen.Case.example("expansion")
+    table = scdgen.solve(case, notice=1)
+    policy = table.plan()["policy"].to_pandas()
+    assert list(policy["decide"][:2]) == ["now", "once 2027 is known"]
+    assert policy["period"][0] == "2027"
+    mean = table.rows[0].mean
+    assert scdgen.evaluate(case, table.rows[0], notice=1).facts["mean"] == pytest.approx(mean)
+    fixed = scdgen.solve(case, foresight="none").rows[0].mean
+    assert scdgen.analyze(case, notice=1).facts["waiting_value"] == pytest.approx(fixed - mean)
+
+
+def test_a_sample_is_a_tree_or_separate_paths():
+    case = scdgen.Case.example("expansion")
+    assert "s1.2.1.1.1" in scdgen.sample(case, branches=[1, 2, 1, 1, 1]).to_tables()["scenarios.csv"]
+    checked = scdgen.replicate(case, branches=[1, 1, 2, 1, 1], replications=2, notice=1)
+    assert checked.facts["samples"] == 2
+    with pytest.raises(scdgen.OptionError, match="either scenarios or branches"):
+        scdgen.sample(case, 4, branches=[1, 2, 2, 1, 1])

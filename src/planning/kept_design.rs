@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 
 use super::planner::Planner;
 use crate::case::{Case, Choice, KeptDesign, NetworkDesign, Policy};
@@ -66,9 +66,14 @@ impl Planner<'_> {
         if self.is_for_all_periods(kept) {
             return self.plan_of(job, &kept.policy);
         }
-        Ok(self
-            .keeping(&job.as_search(&job.id), kept)?
-            .and_then(|solved| solved.plan))
+        let Solved { row, plan, .. } = self.search_keeping(&job.as_search(&job.id), kept)?;
+        // A search that was cut short must not pass for a proof that there is no plan.
+        ensure!(
+            row.is_settled(),
+            "the decisions that wait weren't found: {}",
+            row.message.unwrap_or_default()
+        );
+        Ok(plan)
     }
 
     /// Searches for the decisions that a kept design leaves open. The row says how far that search is proven.

@@ -171,7 +171,11 @@ impl Question for Replicate {
         outer.ensure_fits(&candidate)?;
         let kept = outer.commitments_of(&candidate);
         planner.suggest(&kept.policy, outer);
+        // Where decisions wait, the candidate needs a search too.
+        let searches = if planner.is_for_all_periods(&kept) { 1 } else { 2 };
+        let share = planner.deadline().share_among(searches);
         let best = planner.solve(job)?;
+        drop(share);
 
         let population = Probabilities::new(case.probabilities().to_vec(), 1.0);
         let plan = planner.plan_keeping(job, &kept)?;

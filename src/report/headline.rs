@@ -234,7 +234,7 @@ impl<'t> Headline<'t> {
         let mut steps = self.row.policy.as_ref()?.steps.iter();
         let step = steps.find(|step| step.is_of_sites && !step.condition.is_empty() && !step.lists_branches)?;
         Some(format!(
-            "If {}, which has a chance of {}, {}",
+            "If {}, which has a chance of {}, then {}",
             printable(&step.condition),
             percent(step.chance),
             printable(&step.dated_action())

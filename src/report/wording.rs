@@ -69,7 +69,7 @@ fn commitments(policy: &PolicyOutline) -> String {
     if actions.is_empty() {
         return "commit to no facility yet".to_owned();
     }
-    format!("{}, and let the later decisions wait", actions.join("; "))
+    format!("{}; let the later decisions wait", actions.join("; "))
 }
 
 /// What must be done to have a row's facilities, and when.

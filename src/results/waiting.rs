@@ -57,9 +57,11 @@ impl Waiting {
             ..Sheet::new("commitments", "Today's commitments that differ", "only_in", lines)
                 .and_columns(ChoiceRecord::COLUMNS.split(' '))
         };
-        [commitments]
-            .into_iter()
-            .chain(self.policy.as_deref().map(PolicyOutline::sheet))
-            .collect()
+        // A workbook keeps the name `policy` for the plans of the rows.
+        let policy = self.policy.as_ref().map(|policy| Sheet {
+            key: "waiting_policy",
+            ..policy.sheet()
+        });
+        [commitments].into_iter().chain(policy).collect()
     }
 }

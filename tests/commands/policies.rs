@@ -1,6 +1,6 @@
 //! Decisions that wait, on cases whose answers can be worked out by hand.
 
-use crate::support::{Desk, assert_near, column, number, records};
+use crate::support::{Desk, assert_near, column, installed, number, records};
 
 /// Demand of 10 triples half of the time in the third year, and the second year gives the first sign of that. A large
 /// mill costs 180. A small one costs 100, and 100 more to make large, so waiting for the sign costs 150.
@@ -246,4 +246,29 @@ fn a_scenario_whose_name_holds_a_bar_comes_back_from_design_csv() {
         1e-9,
     );
     assert_near(mean_of(&desk, "run case --notice 1 --start run"), 150.0, 1e-9);
+}
+
+/// The other solvers get random cases, on which Bonmin takes minutes.
+#[test]
+fn bonmin_finds_the_policy() {
+    if !installed(&["bonmin"]) {
+        return;
+    }
+    let desk = mill();
+    assert_near(mean_of(&desk, "run case --notice 1 --solver bonmin"), 150.0, 1e-6);
+    assert_near(
+        mean_of(&desk, "run case --notice 1 --solver bonmin --minimize cvar"),
+        180.0,
+        1e-6,
+    );
+}
+
+#[test]
+fn a_rough_policy_is_no_worse_than_the_road_map_of_the_same_gap() {
+    let desk = Desk::new();
+    for gap in ["0.3", "0.05", "0.01"] {
+        let fixed = mean_of(&desk, &format!("run cases/expansion --foresight none --gap {gap}"));
+        let policy = mean_of(&desk, &format!("run cases/expansion --notice 1 --gap {gap}"));
+        assert!(policy <= fixed * (1.0 + 1e-9), "{policy} is above {fixed}");
+    }
 }

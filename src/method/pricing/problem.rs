@@ -211,7 +211,10 @@ impl PricedProblem {
         // Inequalities on lanes do far more for a network of contracted lanes than prices do.
         let is_unsuited = evaluator.program.is_rich_in_inequalities() || !evaluator.prover().is_embedded();
         let is_small = evaluator.work_per_round() < evaluator.tuning.fewest_priced_columns;
-        if (is_small && evaluator.first_stage().refinements.is_empty()) || is_unsuited {
+        // Prices suit even a small program with levels of stock, unless branching on them multiplies over a tree.
+        let first_stage = evaluator.first_stage();
+        let has_few_levels = !first_stage.refinements.is_empty() && first_stage.branches.is_none();
+        if (is_small && !has_few_levels) || is_unsuited {
             return None;
         }
         let roles = evaluator.piece_program().row_roles();

@@ -66,11 +66,11 @@ impl Step {
         ]
     }
 
-    /// Its action and its period, such as "open Leeds in 2028".
+    /// Its action and its period, such as "in 2028 open Leeds".
     pub fn dated_action(&self) -> String {
         match self.period.as_str() {
             "" => self.action.clone(),
-            period => format!("{} in {period}", self.action),
+            period => format!("in {period} {}", self.action),
         }
     }
 }

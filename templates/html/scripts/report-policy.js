@@ -117,7 +117,7 @@ function showPolicyTree({ branches }) {
   }
   const rowsFrom = (index) => {
     const rows = childrenOf.get(index)?.flatMap(rowsFrom) ?? [html("tr", {})];
-    const kind = childrenOf.has(index) ? "parent" : "";
+    const kind = `${childrenOf.has(index) ? "parent" : ""} ${branches[index].parent === null ? "root" : ""}`;
     rows[0].prepend(html("td", { rowspan: rows.length, class: kind }, branchButton(branches[index], index)));
     return rows;
   };

@@ -148,7 +148,8 @@ function showPickedRowPlan(row) {
   data.scenarios = plan.scenarios ?? caseScenarios;
 
   const chips = plan.open.map((name) => html("span", {}, name));
-  byId("plan-built").replaceChildren(chips.length > 0 ? "Open" : "No facility is open", ...chips);
+  const label = plan.policy ? "Open now or in some branch" : "Open";
+  byId("plan-built").replaceChildren(chips.length > 0 ? label : "No facility is open", ...chips);
   byId("plan-decisions")?.replaceChildren(...plan.decisions.map(decisionList));
   byId("plan-figures").replaceChildren(...figureTiles(row));
   say("plan-waste", wasteWarning(plan));

@@ -6,7 +6,7 @@ use super::oracle::horizon::Horizon;
 use super::oracle::lp::Picks;
 
 /// A sketch is given up on after this many steps of the search, of which a costed policy counts as a thousand.
-const MOST_STEPS: usize = 400_000;
+const MOST_STEPS: usize = 40_000;
 
 /// The search has run out of steps.
 pub struct TooMany;

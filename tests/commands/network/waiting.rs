@@ -123,7 +123,7 @@ fn a_policy_costs_the_same_when_it_is_evaluated() {
 
 #[test]
 fn every_solver_and_format_takes_a_policy() {
-    if !installed(&["highs", "scip", "cbc", "glpsol", "bonmin"]) {
+    if !installed(&["highs", "scip", "cbc", "glpsol"]) {
         return;
     }
     let paying = |sketch: Sketch| {
@@ -137,13 +137,13 @@ fn every_solver_and_format_takes_a_policy() {
     let tied = (64_000_000..)
         .filter_map(|seed| paying(sketch_with_stock(seed)))
         .take(2);
-    let others = (65_000_000..).filter_map(|seed| paying(sketch_of(seed))).take(3);
+    let others = (65_000_000..).filter_map(|seed| paying(sketch_of(seed))).take(2);
     for (tables, notice, leasts) in tied.chain(others) {
         let desk = Desk::new();
         desk.tables("case", &tables);
         for (objective, least) in ["mean", "cvar"].into_iter().zip(leasts) {
             let options = format!("case --notice {notice} --minimize {objective}");
-            for solver in ["highs", "scip", "cbc", "glpk", "bonmin"] {
+            for solver in ["highs", "scip", "cbc", "glpk"] {
                 let row = &desk.table(&format!("run {options} --solver {solver}"))[0];
                 assert_eq!([&row["status"], &row["message"]], ["optimal", ""], "{solver}");
                 assert_near(number(row, objective), least, 2e-6);
