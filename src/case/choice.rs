@@ -39,3 +39,12 @@ pub struct NetworkDesign(pub BTreeSet<Choice>);
 /// The design of each period.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct RoadMap(pub TiVec<PeriodId, NetworkDesign>);
+
+/// What is decided for each period of each scenario. Without a notice, all scenarios follow one road map.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Policy {
+    /// The road maps that differ, in order of their first scenarios. There is at least one.
+    pub(super) road_maps: Vec<RoadMap>,
+    /// The place of each scenario's road map among those. It is empty if there is just one.
+    pub(super) followed: Vec<usize>,
+}

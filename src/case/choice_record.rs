@@ -4,11 +4,10 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::choice::{Choice, RoadMap};
+use super::choice::{Choice, Policy, RoadMap};
 use super::decision_tree::{DecisionNode, DecisionTree};
 use super::ids::{PeriodId, Site, SizeId};
 use super::network::Case;
-use super::policy::Policy;
 use crate::text::exact;
 
 /// A record lists at most this many scenarios, so that a spreadsheet's cell can hold their names.

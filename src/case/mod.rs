@@ -46,7 +46,7 @@ mod what_if;
 mod words;
 mod yields;
 
-pub use choice::{Choice, NetworkDesign, RoadMap};
+pub use choice::{Choice, NetworkDesign, Policy, RoadMap};
 pub use choice_record::ChoiceRecord;
 pub use column::{CaseField, DistanceUnit, Enables, Holds, InputColumn, Ledger, Unstated, column};
 pub use decision_tree::{DecisionNode, DecisionTree};
@@ -66,7 +66,6 @@ pub use network::ServiceLevel;
 pub use network::*;
 pub use origin::{Origin, Placing, UNSAMPLED};
 pub use parameters::*;
-pub use policy::Policy;
 pub use pooling::PooledCost;
 pub use quotes::{Offer, Quoter, Shipments, cheapest};
 pub use rate_cards::{Break, CardRates, Load, RateCard};

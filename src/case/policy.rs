@@ -1,23 +1,14 @@
-//! The road map that each scenario follows.
+//! What can be read from a policy, which is the road map that each scenario follows.
 
 use std::collections::BTreeSet;
 
 use indexmap::IndexSet;
 
-use super::choice::{Choice, NetworkDesign, RoadMap};
+use super::choice::{Choice, NetworkDesign, Policy, RoadMap};
 use super::decision_tree::{DecisionNode, DecisionTree};
 use super::ids::{PeriodId, SizeId};
 use super::network::Case;
 use crate::ids::ScenarioId;
-
-/// What is decided for each period of each scenario. Without a notice, all scenarios follow one road map.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Policy {
-    /// The road maps that differ, in order of their first scenarios. There is at least one.
-    road_maps: Vec<RoadMap>,
-    /// The place of each scenario's road map among those. It is empty if there is just one.
-    followed: Vec<usize>,
-}
 
 impl From<RoadMap> for Policy {
     fn from(road_map: RoadMap) -> Self {

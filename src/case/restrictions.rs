@@ -4,8 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::choice::{Choice, NetworkDesign};
-use super::policy::Policy;
+use super::choice::{Choice, NetworkDesign, Policy};
 use super::routing::Routing;
 
 /// Which decisions tell one design from another.

@@ -97,7 +97,8 @@ fn a_sample_and_a_saved_case_are_the_commands_files() {
 fn a_plan_is_the_same_in_memory_and_in_a_run_folder() {
     let desk = Desk::new();
     let case = shipped("expansion");
-    let least = Options::default().minimize(Objective::Mean);
+    // Only a plan with a notice has every table.
+    let least = Options::default().minimize(Objective::Mean).notice(1);
     let kept = scdgen::solve(&case, &least.clone().keep_plans(true)).unwrap();
     scdgen::solve(&case, &least.clone().out(desk.path("results"))).unwrap();
     let stored = scdgen::report(desk.path("results")).unwrap();
